@@ -1,0 +1,1 @@
+"""Sizes of hidden populations from network scale-up surveys."""

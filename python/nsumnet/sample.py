@@ -1,0 +1,136 @@
+"""A survey as bare arrays: what `Survey` and the simulators both produce, and every estimator reads.
+
+Rows are sorted by stratum and cluster. The variance of a total is the with-replacement formula
+
+    var = sum_h C_h / (C_h - 1) * sum_c (t_hc - mean_h t)^2
+
+over the totals t_hc of the C_h clusters of stratum h. A stratum with one cluster adds nothing.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+__all__ = ["Array", "Sample", "Sampling"]
+
+
+def _starts(*labels: Array) -> Array:
+    """Where each run of equal labels begins."""
+    changed = np.logical_or.reduce([label[1:] != label[:-1] for label in labels])
+    return np.flatnonzero(np.concatenate([[True], changed]))
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """Who stands for whom. A dropped respondent keeps a row, with weight zero."""
+
+    weights: Array  # (n,)
+    cluster_starts: Array  # (C,) first row of each cluster; without clusters, every row
+    stratum_starts: Array  # (H,) first cluster of each stratum
+
+    @classmethod
+    def simple(cls, respondents: int) -> "Sampling":
+        return cls(np.ones(respondents), np.arange(respondents), np.zeros(1, int))
+
+    @property
+    def clustered(self) -> bool:
+        return len(self.cluster_starts) < len(self.weights)
+
+    @cached_property
+    def clusters_per_stratum(self) -> Array:
+        return np.diff(self.stratum_starts, append=len(self.cluster_starts))
+
+    @cached_property
+    def rows_per_cluster(self) -> Array:
+        return np.diff(self.cluster_starts, append=len(self.weights))
+
+    @cached_property
+    def respondents(self) -> int:
+        """How many rows carry weight."""
+        return int(np.count_nonzero(self.weights))
+
+    @cached_property
+    def shares(self) -> Array:
+        """The weights, scaled to add up to one."""
+        scaled = self.weights / self.weights.max()
+        return scaled / scaled.sum()
+
+    @cached_property
+    def effective_respondents(self) -> float:
+        """Kish's effective sample size."""
+        return float(1 / (self.shares @ self.shares))
+
+    @cached_property
+    def degrees_of_freedom(self) -> int:
+        """Clusters less strata, of those that carry weight, as in R's `survey::degf`."""
+        active = self.cluster_totals(self.weights) > 0
+        return int(active.sum() - np.logical_or.reduceat(active, self.stratum_starts).sum())
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """No clusters, no strata and equal weights."""
+        equal = self.effective_respondents > self.respondents * (1 - 1e-9)
+        return equal and not self.clustered and len(self.stratum_starts) == 1
+
+    def cluster_totals(self, values: Array) -> Array:
+        """(..., n) -> (..., C)."""
+        return np.add.reduceat(values, self.cluster_starts, axis=-1) if self.clustered else values
+
+    def variance(self, values: Array) -> Array:
+        """Design variance of the sum of already weighted values: (..., n) -> (...)."""
+        totals, count = self.cluster_totals(values), self.clusters_per_stratum
+        sums = np.add.reduceat(totals, self.stratum_starts, axis=-1)
+        squares = np.add.reduceat(totals * totals, self.stratum_starts, axis=-1)
+        return np.maximum(squares - sums * sums / count, 0) @ ((count > 1) * count / np.maximum(count - 1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Counts, one row per group and one column per respondent."""
+
+    known: Array  # (L, n), never missing
+    hidden: Array  # (K, n), NaN where a respondent gave no answer
+    prevalence: Array  # (L,) of the known groups
+    sampling: Sampling
+
+    @classmethod
+    def arrange(
+        cls,
+        known: Array,
+        hidden: Array,
+        prevalence: Array,
+        weights: Array,
+        cluster: Array | None,
+        stratum: Array | None,
+    ) -> "Sample":
+        """Sort respondents by their integer stratum and cluster codes. Clusters are nested in strata."""
+        stratum = np.zeros(len(weights), int) if stratum is None else stratum
+        cluster = np.arange(len(weights)) if cluster is None else cluster
+        order = np.lexsort((cluster, stratum))
+        clusters = _starts(stratum[order], cluster[order])
+        sampling = Sampling(weights[order], clusters, _starts(stratum[order][clusters]))
+        return cls(known.take(order, axis=1), hidden.take(order, axis=1), prevalence, sampling)
+
+    @cached_property
+    def total(self) -> Array:
+        """(n,) each respondent's ties to all known groups."""
+        return self.known.sum(axis=0)
+
+    def answered(self, group: int) -> "Sample":
+        """One hidden group alone, with zero weight for those who gave no answer for it."""
+        counts = self.hidden[group : group + 1]
+        missing = np.isnan(counts[0])
+        if not missing.any():
+            return replace(self, hidden=counts)
+        sampling = replace(self.sampling, weights=np.where(missing, 0.0, self.sampling.weights))
+        return replace(self, hidden=np.nan_to_num(counts), sampling=sampling)
+
+    def hiding(self, group: int) -> "Sample":
+        """The sample in which one known group is the only hidden one."""
+        known, prevalence = np.delete(self.known, group, axis=0), np.delete(self.prevalence, group)
+        return Sample(known, self.known[group : group + 1], prevalence, self.sampling)
