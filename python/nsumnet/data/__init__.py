@@ -1,0 +1,1 @@
+"""Where surveys come from: files, the Rwanda survey, and a simulated example."""
