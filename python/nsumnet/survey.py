@@ -48,6 +48,7 @@ class Survey:
     _known: dict[str, float]
     _top_code: float | dict[str, float] | None
     _sample: Sample
+    _origin: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -106,8 +107,14 @@ class Survey:
     def _noting(self, *notes: str) -> "Survey":
         """The same survey, with notes on where it came from."""
         noted = copy.copy(self)
-        vars(noted)["notes"] = (*notes, *self.notes)
+        vars(noted).update(notes=(*notes, *self.notes), _origin=(*notes, *self._origin))
         return noted
+
+    def _redeclared(self, **changes: Any) -> "Survey":
+        """The same data under a declaration that differs in some keywords."""
+        keywords = ("known", "hidden", "population", "weights", "cluster", "strata", "top_code", "missing_codes")
+        declaration = {keyword: getattr(self, keyword) for keyword in keywords}
+        return Survey(self._data, **{**declaration, **changes})._noting(*self._origin)
 
 
 def _check_frame(frame: Any) -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from nsumnet.data.networkreporting import INSTALL, load_networkreporting
 from nsumnet.data.rdata import read_r
+from nsumnet.data.table import Request
 from nsumnet.errors import InputError, MissingExtraError
 from nsumnet.survey import Survey
 
@@ -54,7 +55,7 @@ def _from_folder(folder: str | os.PathLike[str], named_in: str) -> tuple[list[pd
             f"The folder {folder}, from {named_in}, lacks {' and '.join(absent)}. Put the files from {URL} there, "
             "or name no folder to have them downloaded."
         )
-    frames = [read_r(path, None) for path in paths]
+    frames = [read_r(Request(path)).frame for path in paths]
     notes = [
         f"Warning: {path} is not the published file (its SHA-256 differs), so results may differ from published ones."
         for path in paths

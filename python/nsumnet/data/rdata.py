@@ -7,9 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from nsumnet.data.containers import choose, reading
+from nsumnet.data.table import HEAD, Request, Table, reading
 from nsumnet.intake import limits
 
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
@@ -24,11 +22,14 @@ def _check_unpacked_size(path: Path) -> None:
                 limits.check_bytes(file.tell(), f"Unpacked, {path}")
 
 
-def read_r(path: Path, name: str | None, keyword: str = "sheet") -> pd.DataFrame:
+def read_r(request: Request) -> Table:
     """The data frame of an rds file, or one of those in an rda file."""
     import pyreadr
 
+    path = request.path
     with reading(path, "an R data frame"):
         _check_unpacked_size(path)
-        frames = {key or path.stem: frame for key, frame in pyreadr.read_r(str(path)).items()}
-    return frames[choose(path, list(frames), name, keyword)]
+        frames = {name or path.stem: frame for name, frame in pyreadr.read_r(str(path)).items()}
+    heads = {name: [list(frame.columns), *frame.head(HEAD).to_numpy(object)] for name, frame in frames.items()}
+    name, notes = request.choose(heads)
+    return Table(frames[name], notes)

@@ -3,12 +3,13 @@
 import difflib
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from nsumnet.errors import InputError
 from nsumnet.intake.messages import listing, quote
 
+_MOST_COMMAS = 30
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad"))
 
 
@@ -59,3 +60,38 @@ class Names:
             else f"Use one of its {self.noun}s: {listing(map(quote, self.names), 15) or 'it has none'}."
         )
         raise InputError(f"{self.owner} has no {self.noun} {quote(name)}, which is named in {named_in}. {hint}")
+
+
+class CommaList(str):
+    """Names joined by commas, as on a command line. Only the survey's columns tell which commas are part of a name."""
+
+    def runs(self, start: int) -> Iterator[tuple[str, int]]:
+        """Each name that could begin at a piece, longest first, and the piece that follows it."""
+        pieces = self.split(",")
+        for stop in range(min(len(pieces), start + _MOST_COMMAS + 1), start, -1):
+            yield ",".join(pieces[start:stop]).strip(), stop
+
+    def names(self, columns: Names) -> Iterator[str]:
+        start = 0
+        while start <= self.count(","):
+            runs = [(_unquoted(name, columns), stop) for name, stop in self.runs(start)]
+            name, start = next((run for run in runs if run[0] in columns), runs[-1])
+            if name:
+                yield name
+
+
+def _unquoted(name: str, columns: Names) -> str:
+    return name[1:-1] if name not in columns and name[:1] == name[-1:] == '"' and name.count('"') == 2 else name
+
+
+def possible_names(items: Iterable[Any]) -> Iterator[Any]:
+    for item in items:
+        if isinstance(item, CommaList):
+            yield from (name.strip('"') for start in range(item.count(",") + 1) for name, _ in item.runs(start))
+        yield item
+
+
+def split_lists(items: Iterable[Any], columns: Names) -> tuple[str, ...]:
+    return tuple(
+        name for item in items for name in (item.names(columns) if isinstance(item, CommaList) else [str(item)])
+    )
