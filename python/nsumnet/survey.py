@@ -81,7 +81,7 @@ class Survey:
         )
         sample, more = _build_sample(self, frame, columns)
         # Copied last, when the working arrays are gone, to keep the peak of memory down.
-        vars(self).update(_sample=sample, notes=(*notes, *more), _data=frame.copy())
+        vars(self).update(_sample=sample, notes=(*notes, *more), _data=_copy(frame))
 
     @property
     def data(self) -> pd.DataFrame:
@@ -117,6 +117,14 @@ class Survey:
         return Survey(self._data, **{**declaration, **changes})._noting(*self._origin)
 
 
+def _copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """`DataFrame.copy` also merges the copied columns into blocks, which takes as much memory again."""
+    columns = {at: frame.iloc[:, at].reset_index(drop=True).copy() for at in range(frame.shape[1])}
+    copied = pd.DataFrame(columns, copy=False)
+    copied.index, copied.columns = frame.index.copy(deep=True), frame.columns.copy(deep=True)
+    return copied
+
+
 def _check_frame(frame: Any) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
@@ -124,7 +132,7 @@ def _check_frame(frame: Any) -> None:
         )
     if not len(frame):
         raise InputError("The survey has no respondents. Give it one row for each.")
-    limits.check_shape(*frame.shape, "The survey")
+    limits.check_shape(len(frame), frame.shape[1], "The survey")
 
 
 def _count_positions(survey: Survey, columns: Names) -> list[int]:
@@ -189,7 +197,7 @@ def _build_sample(survey: Survey, frame: pd.DataFrame, columns: Names) -> tuple[
         for name, part in ((survey.cluster, "cluster"), (survey.strata, "strata"))
     )
     nested, nesting = design.nest(cluster, strata)
-    incomplete = np.isnan(table[: len(sizes)]).any(axis=0)
+    incomplete = np.isnan(table[: len(sizes)].sum(axis=0))
     weights = np.where(incomplete, 0.0, given)
     _check_usable(known, weights, frame.index)
 

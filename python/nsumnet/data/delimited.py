@@ -58,14 +58,17 @@ def _code_page(content: bytes, request: Request) -> str:
         text = fold(content[:100_000].decode(encoding, "replace"))
         return sum(name in text for name in sought)
 
-    return next(page for page in sorted(candidates, key=found, reverse=True) if _decodes(content, page))
+    page = next(page for page in sorted(candidates, key=found, reverse=True) if _decodes(content, page))
+    if found("utf-8") > found(page):
+        raise InputError(f"{request.path} mixes UTF-8 with another encoding. Save all of it as UTF-8.")
+    return page
 
 
 def _encoding(content: bytes, request: Request) -> tuple[str, list[str]]:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding, []
-    if b"\0" in content[:1000]:
+    if content[:1000].count(0) > len(content[:1000]) / 5:
         big_endian = content[:1000:2].count(0) > content[1:1000:2].count(0)
         return "utf-16-be" if big_endian else "utf-16-le", []
     if _decodes(content, "utf-8"):
@@ -107,9 +110,10 @@ def read_delimited(request: Request) -> Table:
     limits.check_shape(max(content.count(b"\n"), content.count(b"\r")) - HEAD, 1, str(path))
     encoding, notes = _encoding(content, request)
     head = content[:_HEAD_BYTES].decode(encoding, "replace")
-    if re.search(r"[\x00-\x08]", head[:1000]) or (b"\0" in content[:1000] and not re.search(r"\w[,;\t|\r\n]", head)):
+    if re.search(r"[\x00-\x08]", head[:1000]):
         raise InputError(
-            f"{path} is not a text file. Give a CSV, TSV, xlsx, dta, sav, rds or rda file, not compressed."
+            f"{path} holds NUL or other control characters, so it is not plain text. "
+            "Give a CSV, TSV, xlsx, dta, sav, rds or rda file that is not compressed."
         )
     separator = _separator(head, request)
     lines = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
@@ -128,6 +132,6 @@ def read_delimited(request: Request) -> Table:
         raise InputError(f"{path} is not all in {encoding}. Save it as UTF-8, or set {option('encoding')}.") from error
     except csv.Error as error:
         raise InputError(
-            f"Cannot read row {read + 1} of {path} ({error}). Look there for a quotation mark that is not closed."
+            f"Cannot read row {read + 1} of {path} ({error}). Look there for a stray quotation mark or character."
         ) from error
     return Table(frame, notes + more, decimal="." if separator == "," else None)

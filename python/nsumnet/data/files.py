@@ -59,7 +59,7 @@ def _read_table(request: Request) -> Table:
         table = read(request)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path and your right to read it.") from error
-    limits.check_shape(*table.frame.shape, str(path))
+    limits.check_shape(len(table.frame), table.frame.shape[1], str(path))
     return table
 
 

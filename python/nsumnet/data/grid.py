@@ -44,8 +44,7 @@ def _header(head: list[Row], request: Request) -> int:
     matches = [request.matches(row) for row in head]
     widths = [filled(row) for row in head]
     if request.of_sizes and max(matches) == 1:
-        sized = [at for at, row in enumerate(head) if matches[at] and any(map(is_number, row))]
-        return _header_of_sizes(head, request, sized[0] if sized else matches.index(1))
+        return _header_of_sizes(head, request, matches.index(1))
     if max(matches):
         return max(range(len(head)), key=lambda at: (matches[at], widths[at]))
     return next(at for at, width in enumerate(widths) if width > max(widths) / 2)

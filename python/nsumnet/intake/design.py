@@ -37,7 +37,7 @@ def read_weights(column: pd.Series) -> Array:
 def _label(cell: Any) -> str:
     """A workbook may hold one cluster as 7, 7.0 and "7". Text is never read as a number: "1.1" is not "1.10"."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).strip()
+        return unicodedata.normalize("NFKC", cell).strip()
     if is_blank(cell):
         return ""
     return str(int(cell)) if isinstance(cell, float | np.floating) and float(cell).is_integer() else str(cell)

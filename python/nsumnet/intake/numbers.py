@@ -19,13 +19,16 @@ from nsumnet.sample import Array
 # "None" and "-" are left out, since people write them for zero.
 _NO_ANSWER = re.compile(r"|\.[a-z]?|n/?a|nan|null|<na>|#n/a|#null!|\\n", re.IGNORECASE)
 _SPACES = " \u00a0\u202f\u2009'\u2019"
+# The typographic minus, and the full-width and Arabic marks. Python reads every script's digits itself.
+_SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c\u066b\u066c", "--.,. ")
 
 
 def _spelling(decimal: str, thousands: str) -> tuple[re.Pattern[str], dict[int, str | None]]:
     gap = f"[{thousands}{_SPACES}]"
     # Groups of two digits are the South Asian style: 12,34,567.
-    whole = rf"\d+|(?!0)\d{{1,3}}(?:{gap}\d{{3}})+|(?!0)\d{{1,2}}(?:,\d\d)+{gap}\d{{3}}"
-    pattern = rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    grouped = rf"(?!0)\d{{1,3}}(?:{gap}\d{{3}})+|(?!0)\d{{1,2}}(?:,\d\d)+{gap}\d{{3}}"
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    pattern = rf"[+-]?(?:{plain}|(?:{grouped})(?:[{decimal}]\d*)?)"
     return re.compile(pattern), {**dict.fromkeys(map(ord, thousands + _SPACES)), ord(decimal): "."}
 
 
@@ -42,7 +45,7 @@ def is_blank(cell: Any) -> bool:
 def readings(cell: Any) -> tuple[float, float]:
     """A cell's value with a decimal point and with a decimal comma; NaN where it has none."""
     if isinstance(cell, str):
-        text = cell.strip().removeprefix("'").replace("\u2212", "-")
+        text = cell.strip().removeprefix("'").translate(_SIGNS)
         point, comma = (
             float(text.translate(table)) if pattern.fullmatch(text) else math.nan for pattern, table in _SPELLINGS
         )

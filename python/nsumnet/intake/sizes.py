@@ -13,6 +13,7 @@ from nsumnet.intake.names import Names, fold
 from nsumnet.intake.numbers import is_blank, is_number, readings
 
 _SIZE_HEADERS = {"size", "sizes", "n", "total", "count", "number", "known size", "group size", "population size"}
+_NAME_HEADERS = {"group", "name", "id", "index", "variable", "column", "population", "category", "type"}
 _YEAR_HEADERS = {"year", "date", "id", "no", "no.", "#", ""}
 
 
@@ -66,13 +67,23 @@ def _size_column(table: pd.DataFrame, names_at: int) -> int:
     )
 
 
+def _is_entry(name: Any, size: Any, columns: Names) -> bool:
+    """Whether a table was saved without a header, so that its first group, however spelt, has been taken for one."""
+    if not isinstance(name, str) or not fold(name) or fold(name) in _NAME_HEADERS or fold(size) in _SIZE_HEADERS:
+        return False
+    # A year heads a column of sizes, and pandas heads an unnamed one with 0.
+    return name in columns or (is_number(size) and readings(size)[0] not in (0, *range(1900, 2101)))
+
+
 def _table_entries(table: pd.DataFrame, columns: Names) -> list[tuple[Any, Any]]:
     if len(table) == 1 and all(is_number(cell) or is_blank(cell) for cell in table.iloc[0]):
         return [(name, size) for name, size in zip(table.columns, table.iloc[0], strict=True) if fold(name)]
     if table.empty:
         return []
-    if table.shape[1] == 1 or any(isinstance(label, str) and label in columns for label in table.index):
+    if any(isinstance(label, str) and label in columns for label in table.index):
         table = table.reset_index(allow_duplicates=True)
+    if table.shape[1] == 1:
+        raise InputError(f"The table in {option('known')} has one column. Give it one of names and one of sizes.")
     names_at = max(
         range(table.shape[1]),
         key=lambda at: (
@@ -82,9 +93,8 @@ def _table_entries(table: pd.DataFrame, columns: Names) -> list[tuple[Any, Any]]
     )
     sizes_at = _size_column(table, names_at)
     entries = list(zip(table.iloc[:, names_at], table.iloc[:, sizes_at], strict=True))
-    # In a table saved without a header, the first group has been taken for one. A year does head a column of sizes.
     name, size = table.columns[names_at], table.columns[sizes_at]
-    if isinstance(name, str) and is_number(size) and (name in columns or not 1900 <= readings(size)[0] <= 2100):
+    if _is_entry(name, size, columns):
         entries.insert(0, (name, size))
     return [(name, size) for name, size in entries if name in columns or not (is_blank(name) and is_blank(size))]
 
@@ -105,6 +115,8 @@ def read_sizes(
     sizes: dict[str, float] = {}
     unsized = []
     for name, size in _table_entries(known, columns) if is_table else known.items():
+        if not fold(name):
+            raise InputError(f"{option('known')} has a size, {quote(size)}, without a name. Name its column.")
         if is_blank(size) and name in asked:
             continue
         if is_blank(size) and is_table:
