@@ -1,0 +1,32 @@
+"""The `nsumnet` command. Each subcommand imports what it needs when it runs."""
+
+from typing import Any
+
+import click
+
+from nsumnet.cli.estimate import estimate
+from nsumnet.errors import InputError, MissingExtraError
+
+__all__ = ["main"]
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (InputError, MissingExtraError) as error:
+            raise click.ClickException(" ".join(str(error).splitlines())) from error
+        except MemoryError as error:
+            raise click.ClickException("Out of memory. Keep only the rows and columns in use.") from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="nsumnet", prog_name="nsumnet")
+def main() -> None:
+    """Sizes of hidden populations from network scale-up surveys.
+
+    To see it work, run: nsumnet estimate --example
+    """
+
+
+main.add_command(estimate)
