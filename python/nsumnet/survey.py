@@ -1,7 +1,7 @@
 """A survey, declared once: its answers, the sizes of its known groups, and how it was sampled."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -143,7 +143,7 @@ def _count_positions(survey: Survey, columns: Names) -> list[int]:
     named = [(name, "known") for name in survey.known] + [(name, "hidden") for name in survey.hidden]
     named += [(name, part) for part in ("weights", "cluster", "strata") if (name := getattr(survey, part)) is not None]
     for name, part in named:
-        if np.ndim(name):
+        if not isinstance(name, Hashable):
             raise InputError(f"{option(part)} must be the name of one column of the survey, not a list of values.")
         position = columns.find(name, option(part))
         earlier = parts.get(position)

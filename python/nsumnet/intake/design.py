@@ -64,7 +64,7 @@ def read_labels(column: pd.Series, keyword: str) -> Labels:
             f"Warning: {listing(marks)} in column {quote(column.name)} is read as a label like any other. "
             "If it stands for a missing value, fill in or remove those rows."
         )
-    if len(alike := names[pd.Index([fold(name) for name in names]).duplicated(keep=False)]):
+    if len(alike := names[pd.Index([fold(name) for name in names], dtype=object).duplicated(keep=False)]):
         notes.append(
             f"Warning: labels in column {quote(column.name)} that differ only in letter case or spacing are kept "
             f"apart: {listing(map(quote, sorted(alike, key=fold)), 6)}. If they are the same, spell them alike."
