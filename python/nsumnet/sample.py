@@ -77,6 +77,11 @@ class Sampling:
         equal = self.effective_respondents > self.respondents * (1 - 1e-9)
         return equal and not self.clustered and len(self.stratum_starts) == 1
 
+    def labels(self) -> tuple[Array, Array]:
+        """Each row's cluster and stratum, counted from zero."""
+        cluster = np.repeat(np.arange(len(self.cluster_starts)), self.rows_per_cluster)
+        return cluster, np.repeat(np.arange(len(self.stratum_starts)), self.clusters_per_stratum)[cluster]
+
     def cluster_totals(self, values: Array) -> Array:
         """(..., n) -> (..., C)."""
         return np.add.reduceat(values, self.cluster_starts, axis=-1) if self.clustered else values
@@ -121,12 +126,14 @@ class Sample:
         """(n,) each respondent's ties to all known groups."""
         return self.known.sum(axis=0)
 
+    def with_hidden(self, chosen: Array) -> "Sample":
+        """Only the hidden groups that a mask chooses."""
+        return self if chosen.all() else replace(self, hidden=self.hidden[chosen])
+
     def answered(self, group: int) -> "Sample":
         """One hidden group alone, with zero weight for those who gave no answer for it."""
         counts = self.hidden[group : group + 1]
         missing = np.isnan(counts[0])
-        if not missing.any():
-            return replace(self, hidden=counts)
         sampling = replace(self.sampling, weights=np.where(missing, 0.0, self.sampling.weights))
         return replace(self, hidden=np.nan_to_num(counts), sampling=sampling)
 

@@ -24,6 +24,7 @@ class DrawnDesign:
     hidden: int  # K
     heterogeneity: Heterogeneity | None = None
     effects: Array | None = None  # factors on the rates, from mechanisms wrapped around the simulator
+    watchers: tuple[list[None], ...] = ()  # each gains an item when `ties` is called
 
     @property
     def sampling(self) -> Sampling:
@@ -34,6 +35,8 @@ class DrawnDesign:
 
         Degree is log-normal with `mu` and `sigma`. Both results include the effects of strata and clusters.
         """
+        for calls in self.watchers:
+            calls.append(None)
         prevalence = np.concatenate([self.known, parameters["prevalence"]])
         rates = prevalence if self.effects is None else prevalence * self.effects
         if self.heterogeneity is None:

@@ -14,7 +14,7 @@ from nsumnet.models.model import Model, Simulator, Ties
 from nsumnet.models.priors import SHARED_PRIOR, Parameters
 from nsumnet.sample import Array, Sample
 
-__all__ = ["ModelLike", "Scenario", "as_model"]
+__all__ = ["ModelLike", "Scenario", "as_model", "run_watching"]
 
 ModelLike = str | Model | Simulator
 
@@ -33,6 +33,14 @@ def as_model(model: ModelLike, prior: Mapping[str, Any] | None = None) -> Model:
     if unknown and isinstance(model.simulator, Ties):
         raise InputError(f"The {model.name} model has no parameter '{unknown[0]}'. Use: {', '.join(model.prior)}.")
     return replace(model, prior=priors.checked({**model.prior, **(prior or {})}))
+
+
+def run_watching(
+    simulator: Simulator, rng: np.random.Generator, parameters: Parameters, design: DrawnDesign
+) -> tuple[Array, bool]:
+    """A simulator's counts, and whether it called `design.ties`."""
+    calls: list[None] = []
+    return simulator(rng, parameters, replace(design, watchers=(*design.watchers, calls))), bool(calls)
 
 
 @dataclass(frozen=True)
@@ -73,17 +81,21 @@ class Scenario:
     @cached_property
     def uses_design(self) -> bool:
         """Whether the simulator takes its degrees and rates from `design.ties`, and so feels clusters and strata."""
-        design = self.design.draw(np.random.default_rng(0))
-        parameters = priors.draw(np.random.default_rng(0), self.model.prior, design.hidden)
-        asked = []
+        return run_watching(self._counts, np.random.default_rng(0), *self._trial())[1]
 
-        class Watched(DrawnDesign):
-            def ties(self, rng: np.random.Generator, parameters: Parameters) -> tuple[Array, Array]:
-                asked.append(True)
-                return super().ties(rng, parameters)
+    def depends_on(self, name: str) -> bool:
+        """Whether the simulator reads a parameter. One with degrees of its own may have no use for mu or sigma."""
+        parameters, design = self._trial()
+        try:
+            self.model.simulator(np.random.default_rng(0), {k: v for k, v in parameters.items() if k != name}, design)
+        except KeyError:
+            return True
+        return False
 
-        self._counts(np.random.default_rng(0), parameters, Watched(**vars(design)))
-        return bool(asked)
+    def _trial(self) -> tuple[Parameters, DrawnDesign]:
+        rng = np.random.default_rng(0)
+        design = self.design.draw(rng)
+        return priors.draw(rng, self.model.prior, design.hidden), design
 
     def _counts(self, rng: np.random.Generator, parameters: Parameters, design: DrawnDesign) -> Array:
         who = f"The simulator '{self.model.name}'"

@@ -1,0 +1,1 @@
+"""Summaries, networks, the stored estimator and its training. Only training needs torch."""
