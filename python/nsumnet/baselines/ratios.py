@@ -1,0 +1,88 @@
+"""The classical estimators, with percentile intervals from the rescaled bootstrap.
+
+With P the known groups' total prevalence, a respondent's degree is d_i = S_i / P, and
+
+    Killworth:      p = sum w_i y_i / sum w_i d_i
+    plug-in MLE:    p = sum w_i (y_i / d_i) / sum w_i,    over respondents with d_i > 0
+"""
+
+import numpy as np
+
+from nsumnet.answer import Answer, Request
+from nsumnet.baselines.bootstrap import MOST_UNITS, replicate_totals
+from nsumnet.quantiles import interval_levels, probabilities_for
+from nsumnet.sample import Array, Sample
+
+__all__ = ["killworth", "pimle"]
+
+
+def killworth(sample: Sample, request: Request) -> Answer:
+    degree = sample.total / sample.prevalence.sum()
+    return _bootstrapped(sample, np.nan_to_num(sample.hidden), degree * np.isfinite(sample.hidden), request)
+
+
+def pimle(sample: Sample, request: Request) -> Answer:
+    degree = sample.total / sample.prevalence.sum()
+    shares = np.nan_to_num(sample.hidden) / np.where(degree > 0, degree, np.inf)
+    answer = _bootstrapped(sample, shares, (degree > 0) & np.isfinite(sample.hidden), request)
+    if left_out := np.count_nonzero((degree == 0) & (sample.sampling.weights > 0)):
+        answer.notes.append(f"Left out of {{model}}: {left_out:,} who know nobody in any known group.")
+    return answer
+
+
+def _bootstrapped(sample: Sample, above: Array, below: Array, request: Request) -> Answer:
+    """Each hidden group's ratio of totals, and after them mean degree."""
+    groups, sampling, probabilities = len(above), sample.sampling, probabilities_for(request.level)
+    degree = sample.total / sample.prevalence.sum()
+    values = np.concatenate([above, degree[None], below, np.ones((1, len(degree)))])
+    totals = replicate_totals(np.random.default_rng(request.seed), sample, values, request.replicates)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        estimates = np.divide(*np.split(values @ sampling.shares, 2))
+        replicated = np.divide(*np.split(totals.T, 2))
+    estimates[~np.isfinite(estimates)] = np.nan
+
+    notes, status = [], ["ok"] * groups
+    if len(sampling.cluster_starts) > MOST_UNITS:
+        notes.append(f"The bootstrap of {{model}} resamples about {MOST_UNITS:,} random groups of sampling units.")
+    quantiles = np.full((groups + 1, len(probabilities)), np.nan)
+    for k, name in enumerate([*(f"'{group}'" for group in request.groups), "mean degree"]):
+        gaps = k < groups and np.isnan(sample.hidden[k]).any()
+        freedom = (sample.answered(k) if gaps else sample).sampling.degrees_of_freedom
+        quantiles[k], note = _interval(estimates[k], replicated[k], freedom, probabilities, request.level)
+        notes += [note.replace("{name}", name)] if note else []
+        if k < groups and np.isnan(estimates[k]):
+            status[k] = "out_of_range"
+        elif k < groups and np.nanmax(quantiles[k]) > 1:
+            status[k], quantiles[k] = "at_bound", np.minimum(quantiles[k], 1)
+            notes.append(f"Warning: under {{model}}, {name} would exceed the population, and is capped there.")
+    return Answer(probabilities, quantiles[:groups], {"mean": quantiles[groups]}, status, notes)
+
+
+def _interval(
+    estimate: float, replicated: Array, freedom: int, probabilities: tuple[float, ...], level: float
+) -> tuple[Array, str | None]:
+    """Quantiles with the estimate in the middle, and what the reader must know about them."""
+    middle, usable = len(probabilities) // 2, np.minimum(replicated[~np.isnan(replicated)], 1e300)
+    quantiles = np.where(np.arange(len(probabilities)) == middle, estimate, np.nan)
+    if np.isnan(estimate):
+        return (
+            quantiles,
+            "Warning: no number from {model} for {name}: nobody who answered knows a known group's member.",
+        )
+    if estimate == 0:
+        return quantiles, "No interval from {model} for {name}: there are no ties to resample."
+    if freedom < 1:
+        return quantiles, "Warning: no interval from {model} for {name}: the design has no degrees of freedom."
+    limits = np.quantile(usable, probabilities) if len(usable) else quantiles
+    lower, upper = limits[list(interval_levels(probabilities)[level])]
+    if not upper - lower > 1e-9 * estimate:
+        return quantiles, "Warning: no interval from {model} for {name}: the bootstrap replicates do not vary."
+    quantiles[:middle] = np.minimum(limits[:middle], estimate)
+    quantiles[middle + 1 :] = np.maximum(limits[middle + 1 :], estimate)
+    if len(usable) < len(replicated):
+        return quantiles, "Warning: the interval of {model} for {name} leaves out replicates with no known ties."
+    if not lower <= estimate <= upper:
+        return quantiles, "The interval of {model} for {name} is widened to hold its estimate."
+    if freedom < 5:
+        return quantiles, "Warning: with under 5 design degrees of freedom, the intervals of {model} are too narrow."
+    return quantiles, None

@@ -1,0 +1,119 @@
+"""What `estimate` returns: tables of sizes and degree, the notes that go with them, and a plot."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+
+from nsumnet.answer import Answer
+from nsumnet.display import Displayed, Table, interval, number, people
+from nsumnet.neural.summaries import DEGREE_TARGETS
+from nsumnet.quantiles import estimate_and_limits
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Estimates"]
+
+SIZE_COLUMNS = (
+    *("model", "group", "estimate", "lower", "upper", "prevalence", "prevalence_lower", "prevalence_upper"),
+    *("level", "respondents", "ties", "visibility", "status"),
+)
+REMARKS = {"ok": "", "at_bound": "at a bound", "no_ties": "no ties reported", "out_of_range": "out of range"}
+
+
+class Group(NamedTuple):
+    name: str
+    respondents: int
+    ties: float
+    visibility: float
+
+
+class Estimates(Displayed):
+    """Sizes of hidden groups under several models. Print it, plot it, or take its tables."""
+
+    def __init__(
+        self,
+        answers: Mapping[str, Answer],
+        groups: Sequence[Group],
+        population: float,
+        level: float,
+        notes: list[str],
+        reported: str | None,
+    ) -> None:
+        self._answers, self._groups, self._population, self._level = answers, groups, population, level
+        self.notes, self._reported = notes, reported
+
+    @cached_property
+    def sizes(self) -> pd.DataFrame:
+        """A row for each model and hidden group. `estimate`, `lower` and `upper` are in people."""
+        rows = []
+        for model, answer in self._answers.items():
+            shares = estimate_and_limits(answer.prevalence, answer.probabilities, self._level).tolist()
+            for group, share, status in zip(self._groups, shares, answer.status, strict=True):
+                status = "no_ties" if group.ties == 0 and status != "out_of_range" else status
+                sizes = (one * self._population for one in share)
+                rows.append((model, group.name, *sizes, *share, self._level, *group[1:], status))
+        return pd.DataFrame(rows, columns=SIZE_COLUMNS)
+
+    def _parameter_table(self, degree: bool) -> pd.DataFrame:
+        rows = [
+            (model, name, *estimate_and_limits(quantiles, answer.probabilities, self._level))
+            for model, answer in self._answers.items()
+            for name, quantiles in answer.parameters.items()
+            if (name in DEGREE_TARGETS) == degree
+        ]
+        return pd.DataFrame(rows, columns=["model", "parameter", "estimate", "lower", "upper"])
+
+    @cached_property
+    def degree(self) -> pd.DataFrame:
+        """`mu` and `sigma`, the mean and standard deviation of log degree, and `mean`, the mean degree."""
+        return self._parameter_table(degree=True)
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        """Any further targets of your own estimators, with the columns of `degree`."""
+        return self._parameter_table(degree=False)
+
+    @cached_property
+    def quantiles(self) -> pd.DataFrame:
+        """Every quantile of every size, so that another level needs no new fit."""
+        rows = [
+            (model, group.name, probability, share * self._population)
+            for model, answer in self._answers.items()
+            for group, shares in zip(self._groups, answer.prevalence, strict=True)
+            for probability, share in zip(answer.probabilities, shares, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["model", "group", "probability", "size"])
+
+    def plot(self) -> "Figure":
+        """A forest plot on a log scale, with the models side by side for each group."""
+        from nsumnet.plots import plot_sizes
+
+        return plot_sizes(self.sizes, self._reported)
+
+    def _tables(self) -> list[Table]:
+        span = f"{self._level * 100:g}% interval"
+        sizes = []
+        for group, rows in self.sizes.groupby("group", sort=False):
+            for position, row in enumerate(rows.itertuples()):
+                mark = "<- report" if row.model == self._reported and row.status != "out_of_range" else ""
+                limits = interval(people(row.lower), people(row.upper))
+                remark = ", ".join(filter(None, [mark, REMARKS[row.status]]))
+                sizes.append(["" if position else group, row.model, people(row.estimate), limits, remark])
+        tables = [Table("Hidden group sizes, in people", ["group", "model", "estimate", span, ""], "llrrl", sizes)]
+
+        mean = self.degree[self.degree["parameter"] == "mean"]
+        if len(mean):
+            cells = [
+                [r.model, people(r.estimate), interval(people(r.lower), people(r.upper))] for r in mean.itertuples()
+            ]
+            tables.append(Table("Mean degree", ["model", "estimate", span], "lrr", cells))
+        if len(self.parameters):
+            cells = [
+                [r.model, r.parameter, number(r.estimate, 3), interval(number(r.lower, 3), number(r.upper, 3))]
+                for r in self.parameters.itertuples()
+            ]
+            tables.append(Table("Other targets", ["model", "parameter", "estimate", span], "llrr", cells))
+        return tables
