@@ -1,0 +1,1 @@
+"""Evidence on whether estimates can be believed: on simulations, and on the survey at hand."""

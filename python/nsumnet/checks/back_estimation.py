@@ -1,0 +1,87 @@
+"""Back-estimation: each known group in turn is treated as hidden, and estimated from the others.
+
+The interval score, on the log scale, is the interval's width plus 2 / (1 - level) times any distance by which it
+misses. Lower is better.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.answer import Request
+from nsumnet.arguments import checked_level, checked_seed
+from nsumnet.display import Displayed, Table, number
+from nsumnet.errors import InputError
+from nsumnet.estimation import sample_of
+from nsumnet.methods import Models, merged_notes, resolve
+from nsumnet.progress import progress_bar
+from nsumnet.quantiles import estimate_and_limits
+from nsumnet.survey import Survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["BackEstimates", "back_estimate"]
+
+REPLICATES = 2000
+
+
+class BackEstimates(Displayed):
+    """table: model, group, size, estimate, lower, upper, covered. An empty row is a miss.
+
+    summary: model, groups, covered, mean_absolute_log_error, interval_score.
+    """
+
+    def __init__(self, table: pd.DataFrame, level: float, notes: list[str]) -> None:
+        self.table, self.notes, self._level = table, notes, level
+        # Sizes count as at least one person, so that a limit of zero has a logarithm.
+        size, estimate, lower, upper = (
+            np.log(table[name].clip(lower=1)) for name in ("size", "estimate", "lower", "upper")
+        )
+        miss = (lower - size).clip(lower=0) + (size - upper).clip(lower=0)
+        scored = table.assign(error=(estimate - size).abs(), score=upper - lower + 2 / (1 - level) * miss)
+        self.summary = scored.groupby("model", sort=False, as_index=False).agg(
+            groups=("group", "size"),
+            covered=("covered", "sum"),
+            mean_absolute_log_error=("error", "mean"),
+            interval_score=("score", "mean"),
+        )
+
+    def plot(self) -> "Figure":
+        """Estimated against true size, a panel for each model."""
+        from nsumnet.plots import plot_back_estimates
+
+        return plot_back_estimates(self.table, self._level)
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            [r.model, f"{r.covered} of {r.groups}", number(r.mean_absolute_log_error), number(r.interval_score, 1)]
+            for r in self.summary.itertuples()
+        ]
+        header = ["model", f"inside the {self._level * 100:g}% interval", "mean absolute log error", "interval score"]
+        return [Table("Known groups, each estimated from the others (lower scores are better)", header, "lrrr", rows)]
+
+
+def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95, seed: int = 0) -> BackEstimates:
+    """Test each model on the groups whose sizes are known. The arguments are as in `estimate`."""
+    sample, known = sample_of(survey), survey.known
+    if len(known) < 2:
+        raise InputError("Back-estimation needs at least two known groups: one to hide, and one to estimate it from.")
+    methods, level, seed = resolve(models), checked_level(level), checked_seed(seed)
+    rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in methods}
+    notes: dict[str, list[str]] = {name: [] for name in methods}
+    with progress_bar("Back-estimating", len(known), after=2) as advance:
+        for k, (group, size) in enumerate(known.items()):
+            hiding, request = sample.hiding(k), Request((group,), level, REPLICATES, seed)
+            for name, method in methods.items():
+                answer = method(hiding, request)
+                sizes = estimate_and_limits(answer.prevalence[0], answer.probabilities, level) * survey.population
+                rows[name].append((name, group, size, *sizes, bool(sizes[1] <= size <= sizes[2])))
+                notes[name] += answer.notes
+                if np.isnan(sizes).any():
+                    notes[name].append("Empty rows of {model} count as misses, and are left out of the other scores.")
+            advance(1)
+    columns = ["model", "group", "size", "estimate", "lower", "upper", "covered"]
+    table = pd.DataFrame([row for part in rows.values() for row in part], columns=columns)
+    return BackEstimates(table, level, [*survey.notes, *merged_notes(notes)])

@@ -1,0 +1,79 @@
+"""Model comparison: which of the shipped models most likely produced a survey, and whether even that one fits."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.checks.classifier import DESIGN, MOST_HIDDEN, log_evidence
+from nsumnet.checks.fit import FitCheck, check_fit
+from nsumnet.checks.statistics import complete_part
+from nsumnet.display import Displayed, Table, number
+from nsumnet.errors import InputError
+from nsumnet.estimation import sample_of
+from nsumnet.methods import Models, Network, resolve
+from nsumnet.neural.scope import design_mismatch
+from nsumnet.neural.storage import SHIPPED, load_estimator
+from nsumnet.survey import Survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["ModelComparison", "compare_models", "compare_with_fit"]
+
+# Odds below this are too short to choose on.
+CLOSE_ODDS = 3
+
+
+class ModelComparison(Displayed):
+    """table: model, probability."""
+
+    def __init__(self, table: pd.DataFrame, notes: list[str]) -> None:
+        self.table, self.notes = table, notes
+
+    def plot(self) -> "Figure":
+        """A bar for each model."""
+        from nsumnet.plots import plot_probabilities
+
+        return plot_probabilities(self.table)
+
+    def _tables(self) -> list[Table]:
+        rows = [[row.model, number(row.probability, 3)] for row in self.table.itertuples()]
+        return [Table("Model probabilities, equal beforehand", ["model", "probability"], "lr", rows)]
+
+
+def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> ModelComparison:
+    """`compare_models`, reusing a fit check if one is at hand."""
+    sample, notes = complete_part(sample_of(survey), survey.hidden, DESIGN.respondents[1])
+    methods = resolve(models, SHIPPED)
+    names = [name for name, method in methods.items() if name in SHIPPED and method == Network(load_estimator(name))]
+    notes += [
+        f"{name} is not one of the shipped models, so it is not compared." for name in methods if name not in names
+    ]
+    if not names:
+        raise InputError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
+
+    # field's prior reaches furthest, so data that it and the standard model both refuse are beyond the classifier.
+    refusals = [load_estimator(name)._posterior(sample).refusal for name in ("field", "standard")]
+    if reason := design_mismatch(DESIGN, "pairs", sample) or (all(refusals) and refusals[-1]):
+        notes.append(f"Warning: no probabilities from the classifier: {reason}. The fit check still applies.")
+        return ModelComparison(pd.DataFrame({"model": names, "probability": np.nan}), [*survey.notes, *notes])
+    if len(sample.hidden) > MOST_HIDDEN:
+        notes.append(f"The comparison reads the {MOST_HIDDEN} hidden groups with the most ties.")
+
+    evidence = log_evidence(sample)[[SHIPPED.index(name) for name in names]].astype(float)
+    odds = np.exp(evidence - evidence.max())
+    best = names[int(odds.argmax())]
+    if len(close := [name for name, one in zip(names, odds, strict=True) if one > 1 / CLOSE_ODDS]) > 1:
+        notes.append(f"The survey cannot tell these models apart: {', '.join(close)}.")
+    verdict = (fit or check_fit(survey, models=best)).summary.set_index("model").loc[best]
+    if verdict["rejected"]:
+        notes.append(f"Warning: even the most probable model fails the fit check. {verdict['sentence']}")
+    else:
+        notes.append(f"The most probable model, {best}, passes the fit check.")
+    return ModelComparison(pd.DataFrame({"model": names, "probability": odds / odds.sum()}), [*survey.notes, *notes])
+
+
+def compare_models(survey: Survey, *, models: Models = None) -> ModelComparison:
+    """Posterior probabilities of the shipped models, or of those listed, taken as equally likely beforehand."""
+    return compare_with_fit(survey, models, None)

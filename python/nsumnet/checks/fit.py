@@ -1,0 +1,149 @@
+"""The fit check: could a model have produced this survey?
+
+Each simulated survey has the real one's size, weights, clusters and strata, and nuisance parameters from the prior.
+Degree and the hidden prevalences are then set so that the expected totals, and the spread of the known total, match
+the observed ones. What remains to differ is the pattern that the model predicts.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.arguments import checked_seed
+from nsumnet.checks.statistics import STATISTICS, complete_part, statistics
+from nsumnet.display import Displayed, Table, interval, number
+from nsumnet.errors import InputError
+from nsumnet.estimation import sample_of
+from nsumnet.lognormal import match_moments
+from nsumnet.methods import Models, Network, resolve
+from nsumnet.models import BUILT_IN, priors
+from nsumnet.models.clustering import heterogeneity_of
+from nsumnet.models.design import DrawnDesign
+from nsumnet.models.model import Ties
+from nsumnet.models.priors import Prior
+from nsumnet.neural.storage import SHIPPED
+from nsumnet.progress import progress_bar
+from nsumnet.sample import Sample
+from nsumnet.survey import Survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["FitCheck", "check_fit", "compare_statistics"]
+
+# The least two-sided p-value is then 2 / 300, which Holm's factor of six leaves under 0.05.
+SIMULATIONS, MOST_RESPONDENTS, ALPHA = 299, 5000, 0.05
+
+Generative = tuple[Ties, Prior]
+
+
+def _matched(rng: np.random.Generator, model: Generative, observed: Sample, spread: float) -> Sample:
+    (ties, prior), sampling, known = model, observed.sampling, len(observed.known)
+    w, total = sampling.shares, max(observed.total @ sampling.shares, 1e-12)
+    prevalence = (observed.hidden @ w / total * observed.prevalence.sum()).clip(1e-12, 0.9)
+    parameters = priors.draw(rng, prior, 0) | {"mu": 0.0, "sigma": spread, "prevalence": prevalence}
+    heterogeneity = None if sampling.is_simple else heterogeneity_of(rng, sampling)
+    design = DrawnDesign(len(w), observed.prevalence, len(prevalence), heterogeneity)
+    degree, rates = ties.affected(rng, parameters, design).ties(rng, parameters)
+
+    # The model's own effects spread the known total, and degree supplies the rest.
+    reach = rates[:, :known].sum(axis=1) + 1e-300
+    variances = [w @ (x - w @ x) ** 2 for x in (np.log(reach / (w @ reach) + 0.05), np.log(degree))]
+    degree = degree ** np.sqrt(max(spread**2 - variances[0], min(spread, 0.2) ** 2) / max(variances[1], 1e-3))
+    degree = np.minimum(degree * total / (w @ (degree * reach)), 1e15)
+    scale = observed.hidden @ w / np.maximum((w * degree) @ rates[:, known:], 1e-300)
+    rates = np.minimum(rates * np.concatenate([np.ones(known), np.minimum(scale, 1e200)]), 1e3)
+    counts = np.ascontiguousarray(ties.counts(rng, degree, rates).T, dtype=float)
+    return Sample(counts[:known], counts[known:], observed.prevalence, sampling)
+
+
+def compare_statistics(sample: Sample, models: dict[str, Generative], seed: int, progress: bool = True) -> pd.DataFrame:
+    """The table of `check_fit`, for a sample with no gaps."""
+    w, logs = sample.sampling.shares, np.log1p(sample.total)
+    observed, spread = statistics(sample), match_moments(float(w @ logs), float(w @ (logs - w @ logs) ** 2))[1]
+
+    def simulated(task: tuple[str, int]) -> list[float]:
+        rng = np.random.default_rng([seed, task[1]])
+        return list(statistics(_matched(rng, models[task[0]], sample, spread)).values())
+
+    tasks, values = [(name, index) for name in models for index in range(SIMULATIONS)], []
+    # NumPy releases the interpreter while it draws, which pays once the arrays are large.
+    threads = min(os.cpu_count() or 1, 4) if sample.known.size > 20_000 else 1
+    pool = ThreadPoolExecutor(threads)
+    try:
+        with progress_bar("Checking fit", len(tasks), progress, after=2) as advance:
+            for one in pool.map(simulated, tasks):
+                values.append(one)
+                advance(1)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+    rows = []
+    for name, draws in zip(models, np.reshape(values, (len(models), SIMULATIONS, -1)), strict=True):
+        for (statistic, value), column in zip(observed.items(), draws.T, strict=True):
+            tail = min((column <= value).sum(), (column >= value).sum())
+            p_value = min(2 * (tail + 1) / (SIMULATIONS + 1), 1)
+            rows.append((name, statistic, value, *np.quantile(column, [0.025, 0.975]), p_value))
+    return pd.DataFrame(rows, columns=["model", "statistic", "observed", "lower", "upper", "p_value"])
+
+
+def _sentence(model: str, rows: pd.DataFrame, rejected: bool) -> str:
+    if not rejected:
+        return f"{model} is not rejected: it could have produced what these statistics show."
+    worst = rows[rows["p_value"] * len(rows) < ALPHA]
+    faults = [
+        f"a {'higher' if row.observed > row.upper else 'lower'} {STATISTICS[row.statistic]}"
+        for row in worst.itertuples()
+    ]
+    listed = " and ".join([", ".join(faults[:-1]), faults[-1]] if len(faults) > 1 else faults)
+    return f"{model} is rejected: the survey has {listed} than it produces."
+
+
+class FitCheck(Displayed):
+    """table: model, statistic, observed, lower, upper (the middle 95% of simulations), p_value (two-sided).
+
+    summary: model, p_value (the smallest, Holm-adjusted), rejected (below 0.05), sentence.
+    """
+
+    def __init__(self, table: pd.DataFrame, notes: list[str]) -> None:
+        self.table, self.notes = table, notes
+        verdicts = []
+        for model, rows in table.groupby("model", sort=False):
+            adjusted = min(rows["p_value"].min() * len(rows), 1.0)
+            verdicts.append((model, adjusted, adjusted < ALPHA, _sentence(model, rows, adjusted < ALPHA)))
+        self.summary = pd.DataFrame(verdicts, columns=["model", "p_value", "rejected", "sentence"])
+
+    def plot(self) -> "Figure":
+        """Each model's range beside the observed value, a panel for each statistic."""
+        from nsumnet.plots import plot_fit
+
+        return plot_fit(self.table, STATISTICS)
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            [r.model, r.statistic, number(r.observed), interval(number(r.lower), number(r.upper)), number(r.p_value, 3)]
+            for r in self.table.itertuples()
+        ]
+        header = ["model", "statistic", "observed", "95% of simulations", "p"]
+        return [
+            Table("The survey beside each model's simulations", header, "llrrr", rows),
+            Table("", [], "l", [[sentence] for sentence in self.summary["sentence"]]),
+        ]
+
+
+def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitCheck:
+    """Compare the survey with simulations from each model: by default, the five shipped ones."""
+    sample, notes = complete_part(sample_of(survey), survey.hidden, MOST_RESPONDENTS)
+    generative: dict[str, Generative] = {}
+    for name, method in resolve(models, SHIPPED).items():
+        model = BUILT_IN.get(method.estimator._training["built_in"]) if isinstance(method, Network) else None
+        if isinstance(method, Network) and model and isinstance(model.simulator, Ties):
+            generative[name] = (model.simulator, method.estimator.prior)
+        else:
+            notes.append(f"{name} has no built-in simulator, so its fit is not checked.")
+    if not generative:
+        raise InputError(f"The fit check needs a model with a built-in simulator. List any of: {', '.join(SHIPPED)}.")
+    return FitCheck(compare_statistics(sample, generative, checked_seed(seed)), [*survey.notes, *notes])

@@ -1,0 +1,79 @@
+"""Features of a survey that the models disagree about, and the part of a survey that they are computed on."""
+
+import numpy as np
+
+from nsumnet.sample import Array, Sample
+
+__all__ = ["STATISTICS", "complete_part", "correlations", "dispersions", "statistics"]
+
+STATISTICS = {
+    "known_scatter": "scatter among the known groups",
+    "known_overdispersion": "overdispersion of the known groups",
+    "hidden_overdispersion": "overdispersion of the hidden groups",
+    "zeros": "share of zeros",
+    "known_correlation": "correlation between known groups",
+    "hidden_correlation": "correlation between hidden groups",
+}
+LEAST_ANSWERED = 0.8
+
+
+def complete_part(sample: Sample, groups: tuple[str, ...], most: int) -> tuple[Sample, list[str]]:
+    """The respondents and hidden groups with no gaps, at most `most` of the respondents, and notes on the rest."""
+    active, notes = sample.sampling.weights > 0, []
+    answered = np.isfinite(sample.hidden)
+    chosen = answered[:, active].mean(axis=1) >= LEAST_ANSWERED
+    if not (answered[chosen].all(axis=0) & active & (sample.total > 0)).any():
+        chosen[:] = False
+    notes += [f"'{groups[k]}' is left out of this check: too many gave no answer." for k in np.flatnonzero(~chosen)]
+    rows = np.flatnonzero(answered[chosen].all(axis=0) & active)
+    if gaps := active.sum() - len(rows):
+        notes.append(f"This check leaves out {gaps:,} who gave no answer for a hidden group.")
+    if len(rows) > most:
+        rows = np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+        notes.append(f"This check uses {most:,} respondents, drawn at random.")
+    cluster, stratum = (labels[rows] for labels in sample.sampling.labels())
+    known, hidden = sample.known[:, rows], sample.hidden[chosen][:, rows]
+    return Sample.arrange(known, hidden, sample.prevalence, sample.sampling.weights[rows], cluster, stratum), notes
+
+
+def _expected(counts: Array, sample: Sample) -> tuple[Array, Array]:
+    """Each group's ties per known tie (G, 1), and the counts (G, n) that this gives each respondent."""
+    w = sample.sampling.shares
+    ratio = (counts @ w / max(sample.total @ w, 1e-12))[:, None]
+    return ratio, ratio * sample.total
+
+
+def dispersions(counts: Array, sample: Sample) -> Array:
+    """(G,) log Pearson dispersion of each group's counts, given the respondents' known totals."""
+    ratio, expected = _expected(counts, sample)
+    w, floor = sample.sampling.shares, 1 / sample.sampling.respondents
+    return np.log((((counts - expected) ** 2 / (sample.total + 1)) @ w + floor / 10) / (ratio[:, 0] + floor / 10))
+
+
+def correlations(counts: Array, sample: Sample, given_total: bool) -> Array:
+    """The weighted correlation of each pair of groups, on the square-root scale; zero where a group does not vary."""
+    w = sample.sampling.shares
+    roots = np.sqrt(counts + 0.375)
+    if given_total:
+        roots -= np.sqrt(_expected(counts, sample)[1] + 0.375)
+    roots -= (roots @ w)[:, None]
+    covariance = (roots * w) @ roots.T
+    sd = np.sqrt(covariance.diagonal() + 1e-12)
+    return (covariance / np.outer(sd, sd))[np.triu_indices(len(counts), 1)]
+
+
+def statistics(sample: Sample) -> dict[str, float]:
+    """Those of STATISTICS that the survey has enough groups for."""
+    known, hidden, w = sample.known, sample.hidden, sample.sampling.shares
+    values = {"zeros": float(((known == 0).sum(axis=0) + (hidden == 0).sum(axis=0)) @ w / (len(known) + len(hidden)))}
+    if len(known) > 1:
+        half = 0.5 / sample.sampling.respondents
+        expected = sample.total @ w * sample.prevalence / sample.prevalence.sum()
+        values["known_scatter"] = float(np.log((known @ w + half) / (expected + half)).std(ddof=1))
+        values["known_overdispersion"] = float(np.exp(dispersions(known, sample).mean()))
+        values["known_correlation"] = float(correlations(known, sample, given_total=False).mean())
+    if len(hidden):
+        values["hidden_overdispersion"] = float(np.exp(dispersions(hidden, sample).mean()))
+    if len(hidden) > 1:
+        values["hidden_correlation"] = float(np.abs(correlations(hidden, sample, given_total=True)).mean())
+    return {name: round(values[name], 10) for name in STATISTICS if name in values}
