@@ -53,10 +53,11 @@ def tables(draw):
 def test_any_table_gives_estimates_or_a_reason(table):
     frame, declaration = table
     try:
-        fit = nsumnet.estimate(nsumnet.Survey(frame, **declaration), replicates=50)
+        survey = nsumnet.Survey(frame, **declaration)
     except InputError as error:
         assert len(str(error).splitlines()) == 1
         return
+    fit = nsumnet.estimate(survey, replicates=50)
     for row in fit.sizes[["lower", "estimate", "upper"]].to_numpy(float):
         given = row[~np.isnan(row)]
         assert list(given) == sorted(given)

@@ -30,7 +30,9 @@ def run(*arguments):
 def sizes(*arguments):
     result = run(*arguments, "--format", "csv")
     assert result.exit_code == 0, result.stderr
-    return pd.read_csv(io.StringIO(result.stdout), float_precision="round_trip")
+    # pandas' own parser may be off in the last digit.
+    exact = dict.fromkeys(["estimate", "lower", "upper", "prevalence", "prevalence_lower", "prevalence_upper"], float)
+    return pd.read_csv(io.StringIO(result.stdout), converters=exact)
 
 
 def test_the_example_runs_with_the_default_models():
