@@ -1,0 +1,49 @@
+# In the repository, inst/python holds links to the Python library and its pyproject.toml. R copies what they point to.
+python_code <- function(...) {
+  file.path(system.file("python", package = "nsumnet"), ...)
+}
+
+has_python_code <- function() {
+  file.exists(python_code("nsumnet", "_r_bridge.py"))
+}
+
+# The quoted strings of one key in pyproject.toml, whose array may run over several lines.
+project_entry <- function(key) {
+  if (!has_python_code()) {
+    refuse(
+      "This copy of nsumnet lacks its Python code, as happens where git makes no symbolic links. ",
+      "In a clone of nsumnet, run: Rscript r-wrapper/install.R"
+    )
+  }
+  project <- paste(readLines(python_code("pyproject.toml"), encoding = "UTF-8"), collapse = "\n")
+  string <- '"[^"]*"'
+  pattern <- sprintf('(?m)^%s = (%s|\\[(%s|[^]"])*\\])', key, string, string)
+  entry <- regmatches(project, regexpr(pattern, project, perl = TRUE))
+  gsub('"', "", regmatches(entry, gregexpr(string, entry))[[1]], fixed = TRUE)
+}
+
+requirements <- function(mcmc = FALSE) {
+  c(project_entry("dependencies"), if (mcmc) project_entry("mcmc"))
+}
+
+oldest_python <- function() {
+  least_version(project_entry("requires-python"))
+}
+
+least_version <- function(requirement) {
+  if (grepl(">=", requirement, fixed = TRUE)) sub(".*>= *([0-9.]+).*", "\\1", requirement) else "0"
+}
+
+# `version_of` gives the installed version of a Python package, or fails if there is none.
+unmet_requirements <- function(version_of) {
+  is_met <- function(requirement) {
+    version <- tryCatch(version_of(sub("[^[:alnum:]._-].*", "", requirement)), error = function(error) NULL)
+    !is.null(version) && numeric_version(sub("[.]?[^0-9.].*", "", version)) >= least_version(requirement)
+  }
+  Filter(Negate(is_met), requirements())
+}
+
+# From 1.41, reticulate can fetch a Python and the declared packages by itself.
+manages_python <- function() {
+  "py_require" %in% getNamespaceExports("reticulate")
+}

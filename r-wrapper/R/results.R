@@ -1,0 +1,119 @@
+#' Methods for estimates
+#'
+#' These work without Python, also on a result read back with [readRDS()].
+#'
+#' @param x,object A result of [nbe_estimate()].
+#' @param model The name of one model. By default all are given, and each value is named `model:group`.
+#' @param parm The hidden groups to keep, by name, or rows by position or `model:group` name. The default is all.
+#' @param level The level of the intervals, by default that of the fit. It is looked up in `object$quantiles`.
+#' @param ... For `plot()`, arguments of [graphics::title()], such as `main`.
+#' @return `as.data.frame()` gives `x$sizes`. `coef()` gives a named vector of sizes in people, and `confint()` a
+#'   matrix of their limits. `summary()` prints the sizes with the distribution of degree and every note. `plot()`
+#'   draws the intervals on a log scale.
+#' @examples
+#' fit <- nbe_estimate(nbe_example, models = c("field", "killworth"))
+#' summary(fit)
+#' coef(fit)
+#' confint(fit, model = "field", level = 0.8)
+#' plot(fit)
+#' @name nbe_estimates
+NULL
+
+#' @rdname nbe_estimates
+#' @export
+print.nbe_result <- function(x, ...) {
+  writeLines(attr(x, "text"))
+  if (length(x$notes) > 0) {
+    writeLines(sprintf("\nNotes: %d (warnings: %d). summary() shows them.", length(x$notes), sum(is_warning(x$notes))))
+  }
+  invisible(x)
+}
+
+#' @rdname nbe_estimates
+#' @export
+summary.nbe_result <- function(object, ...) {
+  details <- if (inherits(object, "nbe_estimates")) {
+    list(
+      "Answers used" = unique(object$sizes[c("group", "respondents", "ties", "visibility")]),
+      "Log degree: mean (mu) and standard deviation (sigma)" = object$degree[object$degree$parameter != "mean", ]
+    )
+  } else if (inherits(object, "nbe_back_estimates")) {
+    list("Each known group" = object$table)
+  }
+  structure(unclass(object), class = "summary.nbe_result", details = Filter(nrow, details))
+}
+
+#' @export
+print.summary.nbe_result <- function(x, digits = 3, ...) {
+  writeLines(attr(x, "text"))
+  details <- attr(x, "details")
+  for (title in names(details)) {
+    writeLines(c("", title, ""))
+    print(format(details[[title]], digits = digits, big.mark = ",", scientific = FALSE), row.names = FALSE)
+  }
+  print_notes(x$notes)
+  invisible(x)
+}
+
+#' @rdname nbe_estimates
+#' @export
+as.data.frame.nbe_result <- function(x, ...) {
+  if (inherits(x, "nbe_estimates")) x$sizes else x$table
+}
+
+labelled_sizes <- function(object, model) {
+  sizes <- object$sizes
+  if (is.null(model)) {
+    return(cbind(sizes, label = paste(sizes$model, sizes$group, sep = ":")))
+  }
+  if (length(model) != 1 || !model %in% sizes$model) {
+    refuse("model must be one of this fit's models: ", toString(unique(sizes$model)), ".")
+  }
+  cbind(sizes, label = sizes$group)[sizes$model == model, ]
+}
+
+#' @rdname nbe_estimates
+#' @importFrom stats coef
+#' @export
+coef.nbe_estimates <- function(object, model = NULL, ...) {
+  chkDots(...)
+  sizes <- labelled_sizes(object, model)
+  stats::setNames(sizes$estimate, sizes$label)
+}
+
+chosen_rows <- function(sizes, parm) {
+  rows <- lapply(parm, function(one) {
+    if (is.numeric(one)) intersect(one, seq_len(nrow(sizes))) else which(sizes$group == one | sizes$label == one)
+  })
+  if (length(rows) == 0 || any(lengths(rows) == 0)) {
+    refuse("parm must hold hidden groups (", toString(unique(sizes$group)), ") or positions up to ", nrow(sizes), ".")
+  }
+  sizes[unlist(rows), ]
+}
+
+#' @rdname nbe_estimates
+#' @importFrom stats confint
+#' @export
+confint.nbe_estimates <- function(object, parm, level = object$sizes$level[1], model = NULL, ...) {
+  chkDots(...)
+  sizes <- labelled_sizes(object, model)
+  if (!missing(parm)) {
+    sizes <- chosen_rows(sizes, parm)
+  }
+  if (!is.numeric(level) || length(level) != 1 || !isTRUE(level > 0)) {
+    refuse("level must be one share, such as 0.95.")
+  }
+  tails <- c(1 - level, 1 + level) / 2
+  limits_of <- function(model, group) {
+    stored <- object$quantiles[object$quantiles$model == model & object$quantiles$group == group, ]
+    at <- match(round(tails, 9), round(stored$probability, 9))
+    if (anyNA(at)) {
+      levels <- round(2 * stored$probability[stored$probability > 0.5] - 1, 9)
+      refuse("This fit has no interval of level ", level, " under ", model, ". Use ", toString(levels), ".")
+    }
+    stored$size[at]
+  }
+  limits <- t(mapply(limits_of, sizes$model, sizes$group))
+  dimnames(limits) <- list(sizes$label, paste(signif(100 * tails, 6), "%"))
+  limits
+}

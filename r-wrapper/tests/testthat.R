@@ -1,0 +1,4 @@
+library(testthat)
+library(nsumnet)
+
+test_check("nsumnet")

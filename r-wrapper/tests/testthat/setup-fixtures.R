@@ -1,0 +1,74 @@
+needs <- function(available, reason) {
+  if (!available && nzchar(Sys.getenv("NSUMNET_NO_SKIP"))) {
+    stop(reason, ", and NSUMNET_NO_SKIP is set")
+  }
+  testthat::skip_if_not(available, reason)
+}
+
+needs_package <- function(name) {
+  needs(nzchar(system.file(package = name)), paste(name, "is not installed"))
+}
+
+python_works <- !inherits(try(call_python("example"), silent = TRUE), "try-error")
+
+needs_python <- function() {
+  needs(python_works, "Python is not set up")
+}
+
+needs_esphs <- function() {
+  needs_python()
+  needs(nzchar(Sys.getenv("NSUMNET_ESPHS")), "NSUMNET_ESPHS does not name a folder with the ESPHS files")
+}
+
+# Without a scheme, the address fails before any connection is made.
+set_download_url <- function(url = "no-download-in-tests/") {
+  reticulate::py_set_attr(reticulate::import("nsumnet.data.esphs"), "URL", url)
+}
+if (python_works) set_download_url()
+
+quietly <- function(code) {
+  suppressMessages(suppressWarnings(code, classes = "nbe_warning"), classes = "nbe_message")
+}
+
+small_known <- c(teachers = 18400, nurses = 9250, twins = 12700)
+
+small_answers <- withr::with_seed(5, data.frame(
+  region = rep(c("North", "East", "South"), each = 40),
+  village = rep(1:24, each = 5),
+  weight = round(runif(120, 0.5, 2), 3),
+  lapply(c(teachers = 3.7, nurses = 1.9, twins = 2.5, homeless = 0.9, inject_drugs = 0.4), rpois, n = 120)
+))
+
+small_fit <- function(x = small_answers, known = small_known, hidden = c("homeless", "inject_drugs"), ...,
+                      models = "killworth") {
+  quietly(nbe_estimate(x, known = known, hidden = hidden, population = 2e6, ..., models = models))
+}
+
+expect_refusal <- function(code, text) {
+  testthat::expect_error(code, text, class = "nbe_error", fixed = TRUE)
+}
+
+# A library that holds one made-up package.
+library_with <- function(name, version = "1.0", files = list(), fields = list()) {
+  source <- file.path(tempfile(), name)
+  library <- tempfile()
+  lapply(c(library, file.path(source, c("R", "data"))), dir.create, recursive = TRUE)
+  write.dcf(c(list(Package = name, Version = version), fields), file.path(source, "DESCRIPTION"))
+  writeLines('exportPattern(".")', file.path(source, "NAMESPACE"))
+  for (folder in names(files)) {
+    file.copy(files[[folder]], file.path(source, folder), copy.mode = FALSE)
+  }
+  callr::rcmd("INSTALL", c("--no-test-load", "-l", library, source), fail_on_status = TRUE)
+  library
+}
+
+# The strings in a result's plot, which must leave the device's layout as it was.
+drawn_text <- function(result) {
+  path <- withr::local_tempfile()
+  withr::with_pdf(path, compress = FALSE, useKerning = FALSE, {
+    layout <- par("mfrow", "mar", "oma", "cex")
+    plot(result)
+    testthat::expect_identical(par("mfrow", "mar", "oma", "cex"), layout)
+  })
+  grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+}

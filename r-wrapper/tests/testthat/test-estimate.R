@@ -1,0 +1,77 @@
+test_that("every option reaches Python", {
+  needs_python()
+  fit <- quietly(nbe_estimate(nbe_example,
+    models = c("field", "pimle"), level = 0.8, replicates = 300L, seed = 7,
+    visibility = list(msm = c(0.5, 0.3, 0.7), inject_drugs = 0.9)
+  ))
+  expected <- reticulate::py_run_string(local = TRUE, convert = FALSE, paste(
+    "import nsumnet",
+    "fit = nsumnet.estimate(nsumnet.load_example(), models=['field', 'pimle'], level=0.8, replicates=300, seed=7,",
+    "    visibility={'msm': (0.5, 0.3, 0.7), 'inject_drugs': 0.9})",
+    "sizes, degree, quantiles = (table.to_csv(index=False) for table in (fit.sizes, fit.degree, fit.quantiles))",
+    "notes = fit.notes",
+    sep = "\n"
+  ))
+  value <- function(name) reticulate::py_to_r(reticulate::py_get_item(expected, name))
+  for (table in c("sizes", "degree", "quantiles")) expect_equal(fit[[table]], read.csv(text = value(table)))
+  expect_identical(fit$notes, value("notes"))
+})
+
+test_that("the R functions have the options and defaults of the Python ones", {
+  needs_python()
+  for (name in c("estimate", "back_estimate", "check_fit", "compare_models")) {
+    python <- reticulate::py_eval(sprintf("__import__('nsumnet').%s.__kwdefaults__", name))
+    expect_equal(as.list(formals(paste0("nbe_", name)))[-(1:2)], python)
+  }
+})
+
+test_that("a saved estimator is given by its path", {
+  needs_python()
+  path <- withr::local_tempfile(fileext = ".safetensors")
+  file.copy(python_code("nsumnet", "pretrained", "field.safetensors"), path)
+  expect_equal(small_fit(models = path)$sizes, small_fit(models = "field")$sizes)
+  writeLines("damaged", path)
+  expect_refusal(small_fit(models = path), "not a whole nsumnet estimator")
+})
+
+test_that("notes are signalled as messages and warnings", {
+  needs_python()
+  estimate <- function() nbe_estimate(nbe_example, top_code = 1, models = "killworth")
+  expect_message(suppressWarnings(estimate()), "simulated", class = "nbe_message") |> suppressMessages()
+  expect_warning(suppressMessages(estimate()), "^over 5% of the ties", class = "nbe_warning")
+})
+
+test_that("Python's errors keep their text and lose their traceback", {
+  needs_python()
+  error <- expect_error(small_fit(level = 95), class = "nbe_error")
+  expect_match(conditionMessage(error), "^level is 95[^\n]*0.9999.$")
+  expect_null(conditionCall(error))
+  expect_refusal(call_python("sha256"), "TypeError: sha256() missing")
+  expect_refusal(small_fit(models = "feild"), "Did you mean 'field'?")
+  expect_refusal(small_fit(models = character()), "models is empty")
+  expect_refusal(small_fit(seed = NA_integer_), "no NA")
+  expect_refusal(small_fit(visibility = 0.5), "c(msm = 0.5)")
+  expect_refusal(small_fit(visibility = c(homeless = 0.5, homeless = 0.6)), "once")
+})
+
+test_that("the checks return Python's tables, and draw them", {
+  needs_python()
+  survey <- nbe_survey(small_answers, small_known, c("homeless", "inject_drugs"), 2e6)
+  back <- quietly(nbe_back_estimate(survey, models = "killworth", level = 0.8))
+  expect_equal(back$table$size, unname(small_known))
+  expect_equal(back$table$estimate[3], small_fit(known = small_known[1:2], hidden = "twins")$sizes$estimate)
+  expect_identical(back$table$covered, with(back$table, lower <= size & size <= upper))
+  expect_output(print(summary(back)), "80% interval.*Each known group")
+
+  check <- quietly(nbe_check_fit(survey, models = "field"))
+  expect_named(as.data.frame(check), c("model", "statistic", "observed", "lower", "upper", "p_value"))
+  expect_equal(check$table$observed[check$table$statistic == "zeros"], mean(small_answers[4:8] == 0))
+
+  comparison <- quietly(nbe_compare_models(survey, models = c("standard", "sbm")))
+  expect_identical(comparison$table$model, c("standard", "sbm"))
+  expect_equal(sum(comparison$table$probability), 1)
+
+  expect_match(drawn_text(back), "killworth: . of 3 covered", all = FALSE)
+  expect_match(drawn_text(check), "share of zeros", all = FALSE)
+  expect_match(drawn_text(comparison), sprintf("%.3f", comparison$table$probability[1]), all = FALSE)
+})

@@ -1,0 +1,121 @@
+changed <- function(...) {
+  replace(small_answers, names(list(...)), list(...))
+}
+
+test_that("the estimate is the ratio of hidden to known ties, also for one group of each kind", {
+  needs_python()
+  fit <- small_fit(known = small_known["twins"], hidden = "homeless", weights = "weight")
+  expect_equal(fit$sizes$estimate, with(small_answers, sum(weight * homeless) / sum(weight * twins) * 12700))
+  expect_identical(fit$sizes$group, "homeless")
+})
+
+test_that("known sizes may be a vector, a list, a table of any layout or a matrix", {
+  needs_python()
+  forms <- list(
+    as.list(small_known),
+    as.table(small_known),
+    data.frame(name = factor(names(small_known)), size = as.integer(small_known)),
+    data.frame(size = small_known),
+    cbind(size = small_known),
+    as.data.frame(as.list(small_known))
+  )
+  expected <- small_fit()$sizes
+  for (known in forms) expect_equal(small_fit(known = known)$sizes, expected)
+})
+
+test_that("factors and text are read by what they show", {
+  needs_python()
+  answers <- changed(
+    teachers = factor(small_answers$teachers, 30:0), homeless = as.character(small_answers$homeless),
+    region = factor(small_answers$region)
+  )
+  expect_equal(small_fit(answers, strata = "region")$sizes, small_fit(strata = "region")$sizes)
+  expect_refusal(small_fit(changed(twins = small_answers$twins > 0)), "'twins' has answers that are not numbers")
+})
+
+test_that("every kind of missing value is no answer", {
+  needs_python()
+  needs_package("haven")
+  gaps <- function(value) replace(as.double(small_answers$homeless), 1:7, value)
+  columns <- list(
+    gaps(NA), gaps(NaN), as.integer(gaps(NA)), as.character(gaps(NA)), factor(gaps(NA)), addNA(gaps(NA)),
+    haven::labelled(gaps(haven::tagged_na("a")), c(Refused = haven::tagged_na("a"))),
+    haven::labelled_spss(gaps(99), c(Refused = 99), na_values = 99),
+    haven::labelled_spss(gaps(-8), na_range = c(-9, -1))
+  )
+  expected <- with(small_answers[-(1:7), ], sum(homeless) / sum(teachers + nurses + twins) * sum(small_known))
+  for (column in columns) {
+    sizes <- small_fit(changed(homeless = column))$sizes
+    expect_identical(sizes$respondents, c(113L, 120L))
+    expect_equal(sizes$estimate[1], expected)
+  }
+  expect_equal(small_fit(changed(homeless = gaps(77)), missing_codes = 77)$sizes$estimate[1], expected)
+  expect_identical(small_fit(changed(homeless = NA))$sizes$respondents, c(0L, 120L))
+  expect_refusal(small_fit(changed(region = replace(small_answers$region, 3, NA)), strata = "region"), "row 3")
+})
+
+test_that("labels that show a value to be a code are not passed over", {
+  needs_python()
+  needs_package("haven")
+  labelled <- function(labels) changed(twins = haven::labelled(small_answers$twins, labels))
+  expect_refusal(small_fit(labelled(c("3-5" = 2L))), "holds codes for its answers")
+  expect_match(small_fit(labelled(c("Don't know" = 4L)))$notes, "^Warning: labelled values in 'twins'", all = FALSE)
+})
+
+test_that("names stay as typed, in any encoding and locale", {
+  needs_python()
+  hidden <- c("sans-abri \u00e9 {model} %s", "\u5438\u6bd2")
+  answers <- setNames(small_answers, c(names(small_answers)[1:6], iconv(hidden[1], "UTF-8", "latin1"), hidden[2]))
+  fit <- small_fit(answers, hidden = hidden, visibility = setNames(0.5, hidden[2]))
+  expect_identical(fit$sizes$group, hidden)
+  expect_equal(fit$sizes$estimate, small_fit()$sizes$estimate * c(1, 2))
+
+  unmarked <- hidden
+  Encoding(unmarked) <- "unknown"
+  in_c_locale <- withr::with_locale(c(LC_CTYPE = "C"), small_fit(answers, hidden = unmarked))
+  expect_identical(in_c_locale$sizes$group, hidden)
+})
+
+test_that("only the columns in use are judged, and they match as in Python", {
+  needs_python()
+  answers <- changed(visits = as.list(1:120), day = Sys.Date())
+  expect_equal(small_fit(answers, hidden = "HOMELESS ")$sizes$estimate, small_fit()$sizes$estimate[1])
+  expect_refusal(small_fit(answers, hidden = "visits"), "'visits' is a list")
+  expect_refusal(small_fit(answers, hidden = "day"), "not numbers")
+  expect_refusal(small_fit(hidden = "homless"), "Did you mean 'homeless'?")
+  expect_refusal(small_fit(cbind(small_answers, twins = 1)), "2 columns named 'twins'")
+})
+
+test_that("top_code is one number or one for each column", {
+  needs_python()
+  capped <- changed(teachers = pmin(small_answers$teachers, 4))
+  expect_equal(small_fit(top_code = c(teachers = 4))$sizes, small_fit(capped)$sizes)
+  capped[4:8] <- lapply(capped[4:8], pmin, 2)
+  expect_equal(small_fit(top_code = 2)$sizes, small_fit(capped)$sizes)
+})
+
+test_that("a faulty declaration is refused with its remedy", {
+  needs_python()
+  expect_refusal(nbe_estimate(small_answers, known = small_known), "Give hidden (the columns")
+  expect_refusal(small_fit(known = unname(small_known)), "by column name")
+  expect_refusal(small_fit(known = c(small_known, twins = 900)), "'twins' twice")
+  expect_refusal(small_fit(known = c(teachers = NA, nurses = 9250)), "'teachers'")
+  expect_refusal(small_fit(hidden = NA_character_), "no NA")
+  expect_refusal(small_fit(weights = ~weight), "quoted names")
+  expect_refusal(small_fit(weights = small_answers$weight), "name of one column")
+  expect_refusal(small_fit(top_code = c(3, 4)), "name each of its groups")
+  expect_refusal(small_fit(small_answers[0, ]), "no respondents")
+  expect_refusal(small_fit(matrix(1, 5, 5)), "no column names")
+  expect_refusal(small_fit("survey.csv"), "Read a file first")
+})
+
+test_that("a declared survey keeps what is not replaced, and a built-in one cannot change", {
+  needs_python()
+  survey <- nbe_survey(nbe_example, hidden = "msm", weights = NULL)
+  expect_identical(unclass(survey)[c("hidden", "weights", "strata")], list(
+    hidden = "msm", weights = NULL, strata = "region"
+  ))
+  expect_identical(head(survey), head(as.data.frame(nbe_example)))
+  expect_output(print(survey), "1,200 respondents.*cluster 'village'.*simulated")
+  expect_refusal(nbe_example$data$msm <- 0, "cannot be changed")
+})
