@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A survey, file, option or simulator that nsumnet cannot use."""
 
 
+class NotApplicableError(InputError):
+    """A check that has nothing to work on in this survey, or with these models."""
+
+
 class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 

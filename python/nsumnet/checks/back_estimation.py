@@ -12,7 +12,7 @@ import pandas as pd
 from nsumnet.answer import Request
 from nsumnet.arguments import checked_level, checked_seed
 from nsumnet.display import Displayed, Table, number
-from nsumnet.errors import InputError
+from nsumnet.errors import NotApplicableError
 from nsumnet.estimation import sample_of
 from nsumnet.methods import Models, merged_notes, resolve
 from nsumnet.progress import progress_bar
@@ -67,7 +67,9 @@ def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95,
     """Test each model on the groups whose sizes are known. The arguments are as in `estimate`."""
     sample, known = sample_of(survey), survey.known
     if len(known) < 2:
-        raise InputError("Back-estimation needs at least two known groups: one to hide, and one to estimate it from.")
+        raise NotApplicableError(
+            "Back-estimation needs at least two known groups: one to hide, and one to estimate it from."
+        )
     methods, level, seed = resolve(models), checked_level(level), checked_seed(seed)
     rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in methods}
     notes: dict[str, list[str]] = {name: [] for name in methods}

@@ -9,7 +9,7 @@ from nsumnet.checks.classifier import DESIGN, MOST_HIDDEN, log_evidence
 from nsumnet.checks.fit import FitCheck, check_fit
 from nsumnet.checks.statistics import complete_part
 from nsumnet.display import Displayed, Table, number
-from nsumnet.errors import InputError
+from nsumnet.errors import NotApplicableError
 from nsumnet.estimation import sample_of
 from nsumnet.methods import Models, Network, resolve
 from nsumnet.neural.scope import design_mismatch
@@ -51,7 +51,7 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
         f"{name} is not one of the shipped models, so it is not compared." for name in methods if name not in names
     ]
     if not names:
-        raise InputError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
+        raise NotApplicableError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
 
     # field's prior reaches furthest, so data that it and the standard model both refuse are beyond the classifier.
     refusals = [load_estimator(name)._posterior(sample).refusal for name in ("field", "standard")]

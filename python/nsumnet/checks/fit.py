@@ -15,7 +15,7 @@ import pandas as pd
 from nsumnet.arguments import checked_seed
 from nsumnet.checks.statistics import STATISTICS, complete_part, statistics
 from nsumnet.display import Displayed, Table, interval, number
-from nsumnet.errors import InputError
+from nsumnet.errors import NotApplicableError
 from nsumnet.estimation import sample_of
 from nsumnet.lognormal import match_moments
 from nsumnet.methods import Models, Network, resolve
@@ -145,5 +145,7 @@ def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitChe
         else:
             notes.append(f"{name} has no built-in simulator, so its fit is not checked.")
     if not generative:
-        raise InputError(f"The fit check needs a model with a built-in simulator. List any of: {', '.join(SHIPPED)}.")
+        raise NotApplicableError(
+            f"The fit check needs a model with a built-in simulator. List any of: {', '.join(SHIPPED)}."
+        )
     return FitCheck(compare_statistics(sample, generative, checked_seed(seed)), [*survey.notes, *notes])

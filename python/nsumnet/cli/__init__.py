@@ -1,10 +1,10 @@
-"""The `nsumnet` command. Each subcommand imports what it needs when it runs."""
+"""The `nsumnet` command."""
 
 from typing import Any
 
 import click
 
-from nsumnet.cli.estimate import estimate
+from nsumnet.cli import assess, check, estimate, train
 from nsumnet.errors import InputError, MissingExtraError
 
 __all__ = ["main"]
@@ -29,4 +29,5 @@ def main() -> None:
     """
 
 
-main.add_command(estimate)
+for command in (estimate.estimate, check.check, train.train, assess.assess):
+    main.add_command(command)

@@ -100,10 +100,18 @@ def to_json(table: "pd.DataFrame") -> str:
     return json.dumps(rows, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
+def chosen_format(form: str | None, output: str | None) -> str:
+    return form or Path(output or "").suffix[1:].lower()
+
+
 def write_table(table: "pd.DataFrame", readable: Callable[[], str], form: str | None, output: str | None) -> None:
     """Print or save `table` as CSV or JSON, or else the text that `readable` gives."""
-    form = form or Path(output or "").suffix[1:].lower()
+    form = chosen_format(form, output)
     text = to_csv(table) if form == "csv" else to_json(table) if form == "json" else readable().rstrip("\n") + "\n"
+    write_text(text, form, output)
+
+
+def write_text(text: str, form: str, output: str | None) -> None:
     if output is not None:
         check_outputs(output)
         write_atomically(output, text.encode("utf-8", "backslashreplace"))
