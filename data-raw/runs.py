@@ -1,12 +1,17 @@
-"""What the scripts here share: where they write, their common options, and training that is done only once."""
+"""What the scripts here share: where they write, their common options, and work that is done only once."""
 
 import argparse
 import time
+import zlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import nsumnet
 import pandas as pd
+from nsumnet.atomic import write_atomically
+from nsumnet.checks.assessment import Assessment
 from nsumnet.models.scenario import Scenario
 from nsumnet.neural.loop import PAPER_PROTOCOL, Protocol
 from nsumnet.neural.training import Task
@@ -22,10 +27,10 @@ class Run:
     workers: Workers
     tiny: bool
     bfloat16: bool
-    parts: list[str]
 
     @classmethod
-    def from_command_line(cls, description: str | None, parts: list[str]) -> "Run":
+    def main(cls, description: str | None, parts: Mapping[str, Callable[["Run"], None]]) -> None:
+        """Run the parts that the command line names."""
         parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
         parser.add_argument("parts", nargs="*", help=f"any of: {' '.join(parts)} (default: all)")
         parser.add_argument("--workers", default=1, type=read_workers, help="processes, or a Dask scheduler's address")
@@ -34,7 +39,8 @@ class Run:
         options = parser.parse_args()
         if unknown := set(options.parts) - set(parts):
             parser.error(f"no such part: {', '.join(sorted(unknown))}")
-        return cls(options.tiny or ROOT, options.workers, bool(options.tiny), options.bfloat16, options.parts or parts)
+        for name in options.parts or parts:
+            parts[name](cls(options.tiny or ROOT, options.workers, bool(options.tiny), options.bfloat16))
 
     def path(self, relative: str) -> Path:
         (self.root / relative).parent.mkdir(parents=True, exist_ok=True)
@@ -59,3 +65,14 @@ class Run:
             print(f"{name}: {time.process_time() - begun:.0f} s of this process's CPU", flush=True)
             replace(estimator, name=name).save(path)
         return nsumnet.load_estimator(path)
+
+    def assessed(self, name: str, estimator: nsumnet.Estimator, surveys: int, **scenario: Any) -> Assessment:
+        """The assessment of this name, made now unless an earlier run made it with the same weights."""
+        weights = b"".join(
+            w.tobytes() for _, net in sorted(estimator._networks.items()) for _, w in sorted(net.items())
+        )
+        path = self.path(f"data-raw/work/assessments/{name}-{surveys}-{zlib.crc32(weights):x}.csv")
+        if not path.exists():
+            assessment = nsumnet.assess(estimator, surveys=surveys, seed=SEED, workers=self.workers, **scenario)
+            write_atomically(path, assessment.table.to_csv(index=False).encode())
+        return Assessment(pd.read_csv(path))

@@ -5,6 +5,8 @@
 Only the survey's design is read: its size, and the sizes of its known groups.
 """
 
+from functools import partial
+
 import nsumnet
 from nsumnet.models import paper
 from nsumnet.models.priors import Prior
@@ -32,6 +34,4 @@ def train_for_rwanda(run: Run, architecture: str) -> None:
 
 
 if __name__ == "__main__":
-    chosen = Run.from_command_line(__doc__, ["ours", "paper"])
-    for part in chosen.parts:
-        train_for_rwanda(chosen, part)
+    Run.main(__doc__, {part: partial(train_for_rwanda, architecture=part) for part in ("ours", "paper")})

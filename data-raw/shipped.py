@@ -5,6 +5,8 @@
 calibration.py then measures their coverage and records it in the files.
 """
 
+from functools import partial
+
 import nsumnet
 from nsumnet.checks.classifier import train_classifier
 from nsumnet.neural.storage import SHIPPED
@@ -12,14 +14,15 @@ from runs import Run
 
 SEED = 1
 
+
+def make(run: Run, name: str) -> None:
+    simulations, checkpoints = run.size(60_000, 20), run.path("data-raw/work/shipped")
+    path = run.path(f"python/nsumnet/pretrained/{name}.safetensors")
+    if name == "classifier":
+        train_classifier(path, simulations, SEED, run.workers, checkpoints)
+    else:
+        nsumnet.train(name, simulations=simulations, seed=SEED, workers=run.workers, checkpoints=checkpoints).save(path)
+
+
 if __name__ == "__main__":
-    run = Run.from_command_line(__doc__, [*SHIPPED, "classifier"])
-    simulations, checkpoints = run.size(60_000, 100), run.path("data-raw/work/shipped")
-    for name in run.parts:
-        path = run.path(f"python/nsumnet/pretrained/{name}.safetensors")
-        if name == "classifier":
-            train_classifier(path, simulations, SEED, run.workers, checkpoints)
-        else:
-            nsumnet.train(name, simulations=simulations, seed=SEED, workers=run.workers, checkpoints=checkpoints).save(
-                path
-            )
+    Run.main(__doc__, {name: partial(make, name=name) for name in (*SHIPPED, "classifier")})

@@ -109,7 +109,7 @@ def _compiled(mu_prior: Entry, sigma_prior: Entry, p_priors: tuple[Entry, ...], 
 
 
 def sample_posterior(
-    sample: Sample, prior: Prior, *, seed: int, poisson_limit: bool = False, cores: int | None = None
+    sample: Sample, prior: Prior, seed: int, *, poisson_limit: bool = False, cores: int | None = None
 ) -> Draws:
     """Four chains of 2,000 iterations, half of them warm-up. Weights, clusters and strata are ignored."""
     prevalence = prior["prevalence"]

@@ -19,24 +19,30 @@ from nsumnet.sample import Array
 PRIOR: Prior = {**SHARED_PRIOR, "bandwidth": Uniform(0.3, 2), "spread": Uniform(0.5, 2)}
 
 
-def _log_kernel(rng: np.random.Generator, parameters: Parameters, design: DrawnDesign) -> tuple[Array, Array]:
-    """log K (n, K), which would underflow off the log scale, and |c_k|^2."""
-    z = rng.standard_normal((design.respondents, 2))
-    centres = rng.normal(0, parameters["spread"], (2, design.hidden))
-    distance = (z[:, :1] - centres[0]) ** 2 + (z[:, 1:] - centres[1]) ** 2
-    return -distance / (2 * parameters["bandwidth"] ** 2), (centres**2).sum(axis=0)
+def _positions(rng: np.random.Generator, parameters: Parameters, design: DrawnDesign) -> tuple[Array, Array]:
+    """z (n, 2) and the centres (2, K)."""
+    return rng.standard_normal((design.respondents, 2)), rng.normal(0, parameters["spread"], (2, design.hidden))
+
+
+def log_kernel(z: Array, centres: Array, bandwidth: float) -> Array:
+    """log K (n, K). Off the log scale it would underflow."""
+    return -((z[:, :1] - centres[0]) ** 2 + (z[:, 1:] - centres[1]) ** 2) / (2 * bandwidth**2)
+
+
+def sample_normalised(logs: Array) -> Array:
+    kernel = np.exp(logs - logs.max(axis=0))
+    return kernel / kernel.mean(axis=0)
 
 
 def nearness(rng: np.random.Generator, parameters: Parameters, design: DrawnDesign) -> Array:
-    log_kernel, remoteness = _log_kernel(rng, parameters, design)
-    tau2 = parameters["bandwidth"] ** 2
-    return design.for_hidden(np.exp(log_kernel - np.log(tau2 / (1 + tau2)) + remoteness / (2 * (1 + tau2))))
+    z, centres = _positions(rng, parameters, design)
+    logs, tau2 = log_kernel(z, centres, parameters["bandwidth"]), parameters["bandwidth"] ** 2
+    return design.for_hidden(np.exp(logs - np.log(tau2 / (1 + tau2)) + (centres**2).sum(axis=0) / (2 * (1 + tau2))))
 
 
 def nearness_within_sample(rng: np.random.Generator, parameters: Parameters, design: DrawnDesign) -> Array:
-    log_kernel, _ = _log_kernel(rng, parameters, design)
-    kernel = np.exp(log_kernel - log_kernel.max(axis=0))
-    return design.for_hidden(kernel / kernel.mean(axis=0))
+    logs = log_kernel(*_positions(rng, parameters, design), parameters["bandwidth"])
+    return design.for_hidden(sample_normalised(logs))
 
 
 MODEL = Model("latent", Ties(poisson, (nearness,)), PRIOR)

@@ -32,7 +32,7 @@ class Protocol:
     """With `refresh`, every epoch has new simulations and plain Adam. Without, new ones join the old through the
     first third of the epochs, while the learning rate rises and then falls to nothing."""
 
-    simulations: int = 40_000
+    simulations: int = 25_000
     epochs: int = 24
     batch: int = 256
     learning_rate: float = 4e-3

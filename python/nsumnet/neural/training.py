@@ -184,7 +184,7 @@ def train(
     model: a built-in model's name, a function `(rng, parameters, design) -> counts`, or what a mechanism returns.
     prior: entries to add to the model's prior, or to replace there.
     design: the surveys to train for; by default, the range of the shipped networks.
-    simulations: surveys in all (default 40,000), or per epoch for the rows summary (5,000).
+    simulations: surveys in all (default 25,000), or per epoch for the rows summary (5,000).
     seed: the same seed gives the same weights, with any number of workers.
     name: what results call the estimator; by default, the model's name.
     summary: "pairs" (the default), "groups" (the default for `field`; it also reads the known groups one by one), or
