@@ -9,8 +9,14 @@ log_limits <- function(values) {
   if (length(positive) > 0) range(positive) * c(1 / 1.4, 1.4) else c(1, 1000)
 }
 
-people_axis <- function(side) {
-  ticks <- graphics::axTicks(side)
+axis_ticks <- function(side) {
+  ends <- graphics::par("usr")[2 * side - 1:0]
+  many_decades <- graphics::par(c("xlog", "ylog")[side]) && diff(ends) > 2
+  if (many_decades) 10^seq(ceiling(ends[1]), floor(ends[2])) else graphics::axTicks(side)
+}
+
+number_axis <- function(side) {
+  ticks <- axis_ticks(side)
   labels <- format(ticks, big.mark = ",", scientific = FALSE, trim = TRUE, drop0trailing = TRUE)
   graphics::axis(side, ticks, labels, las = 1)
 }
@@ -31,7 +37,7 @@ start_panels <- function(count, margins) {
 
 legend_below <- function(labels, colours, columns = length(labels), ...) {
   graphics::legend(
-    graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), labels,
+    graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), paste0(labels, "   "),
     col = colours, xjust = 0.5, yjust = 0, ncol = columns, bty = "n", xpd = NA, ...
   )
 }

@@ -7,8 +7,8 @@
 #' [reticulate::use_python()], or Python is already running. With reticulate 1.41 or later this step is optional:
 #' reticulate fetches a Python and the packages at first use.
 #'
-#' @param python The Python to build on: 3.10 or later, with its shared library and `venv`. By default an existing
-#'   environment is kept, and a new one is built on the first such Python on the `PATH`.
+#' @param python The Python to build on: 3.10 or later, with `venv`, and one that your reticulate can load. By default
+#'   an existing environment is kept, and a new one is built on the first such Python on the `PATH`.
 #' @param mcmc Whether to add the large packages that `models = "nuts"` needs.
 #' @return The path of the environment's Python, invisibly.
 #' @examples
@@ -50,18 +50,18 @@ pythons_on_path <- function() {
   unique(unlist(lapply(folders, list.files, pattern = "^(python(3([.][0-9]+)?)?|py)([.]exe)?$", full.names = TRUE)))
 }
 
-# reticulate loads Python as a shared library, which some builds lack. Debian packages ensurepip apart.
+# Debian packages ensurepip apart. Only reticulate knows which builds and versions it can load: 1.28 fails on 3.12.
+# It is asked in another process, since in this one it may answer for a Python that is already running.
 is_usable <- function(python) {
-  probe <- paste(
-    "import ensurepip, glob, os, sys, sysconfig, venv",
-    "get = sysconfig.get_config_var",
-    "name = '/libpython%d.%d*' % sys.version_info[:2]",
-    "found = [f for folder in ('LIBDIR', 'LIBPL') for f in glob.glob(str(get(folder)) + name)]",
-    "shared = os.name == 'nt' or get('PYTHONFRAMEWORK') or any(not f.endswith('.a') for f in found)",
-    sprintf("sys.exit(not (shared and sys.version_info >= (%s)))", chartr(".", ",", oldest_python())),
-    sep = "; "
+  succeeds <- function(program, ...) {
+    suppressWarnings(system2(program, shQuote(c(...)), stdout = FALSE, stderr = FALSE)) == 0
+  }
+  recent <- sprintf("import ensurepip, sys; sys.exit(sys.version_info < (%s))", chartr(".", ",", oldest_python()))
+  loadable <- "quit(status = is.null(reticulate::py_discover_config()[['libpython']]))"
+  succeeds(python, "-c", recent) && with_variables(
+    c(RETICULATE_PYTHON = python, R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep)),
+    succeeds(file.path(R.home("bin"), "Rscript"), "--vanilla", "-e", loadable)
   )
-  suppressWarnings(system2(python, c("-c", shQuote(probe)), stdout = FALSE, stderr = FALSE)) == 0
 }
 
 without_base_python <- function(python, mcmc) {
@@ -72,8 +72,9 @@ without_base_python <- function(python, mcmc) {
   }
   refuse(
     if (is.null(python)) "The PATH has no" else paste(python[1], "is not a"), " Python ", oldest_python(),
-    " or later with a shared library and venv. Install one (on Debian or Ubuntu: apt install python3-venv ",
-    'libpython3-dev), then run nsumnet::nbe_install(), or name it: nsumnet::nbe_install(python = "/path/to/python").'
+    " or later that has venv and that reticulate can load. Install one with its shared library (on Debian or Ubuntu: ",
+    "apt install python3-venv libpython3-dev), and upgrade reticulate if that Python is newer than it. ",
+    'Then run nsumnet::nbe_install(), or nsumnet::nbe_install(python = "/path/to/python").'
   )
 }
 

@@ -13,9 +13,10 @@ call_python <- function(name, ...) {
 }
 
 import_bridge <- function() {
+  first_line <- function(error) sub("[.: ]*(\n.*)?$", "", conditionMessage(error))
   oldest <- oldest_python()
   config <- tryCatch(start_python(), error = function(error) {
-    refuse_python("Python did not start: ", sub("[.]?\n.*|[.]$", "", conditionMessage(error)), ".")
+    refuse_python("Python did not start: ", first_line(error), ".")
   })
   if (numeric_version(as.character(config$version)) < oldest) {
     refuse_python(config$python, " is Python ", format(config$version), ", and nsumnet needs ", oldest, " or later.")
@@ -31,7 +32,7 @@ import_bridge <- function() {
     )
   }
   tryCatch(reticulate::import_from_path("nsumnet._r_bridge", python_code()), error = function(error) {
-    refuse_python(config$python, " cannot load nsumnet: ", sub("\n.*", "", conditionMessage(error)), ".")
+    refuse_python(config$python, " cannot load nsumnet: ", first_line(error), ".")
   })
 }
 
@@ -41,13 +42,20 @@ start_python <- function() {
   if (file.exists(environment_python())) {
     settings["RETICULATE_PYTHON_FALLBACK"] <- environment_python()
   }
+  # Older reticulate takes any pyproject.toml for Poetry's, and repeats a failure as a warning.
+  withCallingHandlers(with_variables(settings, reticulate::py_config()), warning = function(warning) {
+    if (grepl("Poetry|had status", conditionMessage(warning))) invokeRestart("muffleWarning")
+  })
+}
+
+with_variables <- function(settings, code) {
   before <- Sys.getenv(names(settings), unset = NA, names = TRUE)
   on.exit({
     Sys.unsetenv(names(settings))
     if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
   })
   do.call(Sys.setenv, as.list(settings))
-  reticulate::py_config()
+  code
 }
 
 overriding_variables <- function() {

@@ -22,7 +22,7 @@
 #' @param top_code Counts above it are lowered to it: one number, or a vector named by column.
 #' @param missing_codes Numbers or words that stand for no answer in a count, such as `c(98, 99)`.
 #' @return An `nbe_survey`, whose elements are `data`, the other arguments, and `notes` on where the data came from.
-#'   `as.data.frame()` gives the data, and `print()` shows what will be dropped, capped or assumed.
+#'   `print()` shows what will be dropped, capped or assumed. `as.data.frame()`, `head()` and `summary()` show the data.
 #' @examples
 #' answers <- as.data.frame(nbe_example)
 #' survey <- nbe_survey(
@@ -97,4 +97,9 @@ as.data.frame.nbe_survey <- function(x, ...) {
 #' @export
 head.nbe_survey <- function(x, ...) {
   head(x$data, ...)
+}
+
+#' @export
+summary.nbe_survey <- function(object, ...) {
+  summary(object$data, ...)
 }

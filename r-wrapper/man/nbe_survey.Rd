@@ -35,7 +35,7 @@ and removes one from a declared survey.}
 }
 \value{
 An \code{nbe_survey}, whose elements are \code{data}, the other arguments, and \code{notes} on where the data came from.
-\code{as.data.frame()} gives the data, and \code{print()} shows what will be dropped, capped or assumed.
+\code{print()} shows what will be dropped, capped or assumed. \code{as.data.frame()}, \code{head()} and \code{summary()} show the data.
 }
 \description{
 Joins the answers to "how many X do you know?" with the sizes of the known groups and the sampling design, and

@@ -44,6 +44,16 @@ small_fit <- function(x = small_answers, known = small_known, hidden = c("homele
   quietly(nbe_estimate(x, known = known, hidden = hidden, population = 2e6, ..., models = models))
 }
 
+changed <- function(...) {
+  replace(small_answers, names(list(...)), list(...))
+}
+
+design_of <- function(ids = ~village, ..., data = small_answers) {
+  needs_python()
+  needs_package("survey")
+  survey::svydesign(ids, ..., weights = ~weight, data = data)
+}
+
 expect_refusal <- function(code, text) {
   testthat::expect_error(code, text, class = "nbe_error", fixed = TRUE)
 }

@@ -1,7 +1,3 @@
-changed <- function(...) {
-  replace(small_answers, names(list(...)), list(...))
-}
-
 test_that("the estimate is the ratio of hidden to known ties, also for one group of each kind", {
   needs_python()
   fit <- small_fit(known = small_known["twins"], hidden = "homeless", weights = "weight")
@@ -116,6 +112,7 @@ test_that("a declared survey keeps what is not replaced, and a built-in one cann
     hidden = "msm", weights = NULL, strata = "region"
   ))
   expect_identical(head(survey), head(as.data.frame(nbe_example)))
+  expect_identical(summary(nbe_example), summary(survey$data))
   expect_output(print(survey), "1,200 respondents.*cluster 'village'.*simulated")
   expect_refusal(nbe_example$data$msm <- 0, "cannot be changed")
 })

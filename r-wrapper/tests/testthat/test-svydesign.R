@@ -1,9 +1,3 @@
-design_of <- function(ids = ~village, ..., data = small_answers) {
-  needs_python()
-  needs_package("survey")
-  survey::svydesign(ids, ..., weights = ~weight, data = data)
-}
-
 both <- c("field", "killworth")
 
 test_that("a design gives the numbers of the same columns named in a data frame", {
