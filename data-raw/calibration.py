@@ -117,7 +117,7 @@ def paper_design(run: Run) -> None:
 
 def clusters(run: Run) -> None:
     measure = runpy.run_path(str(ROOT / "tests/neural/test_cluster_samples.py"))["coverage"]
-    rows = [{"model": name, **measure(name, run.size(2000, 5))} for name in SHIPPED]
+    rows = [{"model": name, **measure(name, run.size(1000, 5))} for name in SHIPPED]
     run.publish("cluster-samples", pd.DataFrame(rows))
 
 

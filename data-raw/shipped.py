@@ -19,7 +19,7 @@ def make(run: Run, name: str) -> None:
     simulations, checkpoints = run.size(60_000, 20), run.path("data-raw/work/shipped")
     path = run.path(f"python/nsumnet/pretrained/{name}.safetensors")
     if name == "classifier":
-        train_classifier(path, simulations, SEED, run.workers, checkpoints)
+        train_classifier(path, simulations // 2, SEED, run.workers, checkpoints)
     else:
         nsumnet.train(name, simulations=simulations, seed=SEED, workers=run.workers, checkpoints=checkpoints).save(path)
 

@@ -5,8 +5,6 @@
 A mechanism's parameter joins the prior under the mechanism's name, where `prior=` can replace it.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from nsumnet.arguments import whole_number
@@ -21,7 +19,7 @@ __all__ = ["barrier", "heaping", "top_coding", "transmission"]
 
 
 def _extended(inner: Model, name: str, simulator: Simulator, prior: Prior) -> Model:
-    return replace(inner, name=f"{inner.name}+{name}", simulator=simulator, prior={**prior, **inner.prior})
+    return Model(f"{inner.name}+{name}", simulator, {**prior, **inner.prior}, inner.least_known)
 
 
 def barrier(model: ModelLike) -> Model:

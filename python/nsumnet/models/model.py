@@ -27,6 +27,7 @@ class Model:
     simulator: Simulator
     prior: Prior
     least_known: int = 1
+    totals_suffice: bool = False  # in a simple sample, who reported a hidden group's ties says nothing of its size
 
 
 def binomial(rng: np.random.Generator, degree: Array, rates: Array) -> Array:

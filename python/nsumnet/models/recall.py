@@ -20,4 +20,4 @@ def forgetting(rng: np.random.Generator, parameters: Parameters, design: DrawnDe
     return rng.beta(m * kappa, (1 - m) * kappa, (design.respondents, 1))
 
 
-MODEL = Model("recall", Ties(poisson, (forgetting,)), PRIOR)
+MODEL = Model("recall", Ties(poisson, (forgetting,)), PRIOR, totals_suffice=True)

@@ -34,8 +34,24 @@ from nsumnet.neural.scope import measure_reach
 from nsumnet.neural.summaries import DEGREE_TARGETS, KINDS, Inputs, Summary
 from nsumnet.parallel import Workers, mapper
 from nsumnet.quantiles import LEVELS, PAPER_LEVELS
+from nsumnet.sample import Sample
 
 __all__ = ["Task", "train"]
+
+
+def redealt(rng: np.random.Generator, sample: Sample) -> Sample:
+    """The same total of ties to each hidden group, dealt out among the respondents more unevenly.
+
+    Real answers are far more uneven than a model whose totals suffice ever makes them, and a network that has seen
+    nothing like them may give anything. The model's posterior is unchanged, and these examples teach it so.
+    """
+    groups, respondents = sample.hidden.shape
+    shape = np.exp(rng.uniform(np.log(0.003), np.log(10), (groups, 1)))
+    chance = (sample.total + 0.5) ** rng.uniform(0, 1.5, (groups, 1)) * (
+        rng.gamma(shape, size=(groups, respondents)) + 1e-200
+    )
+    counts = rng.multinomial(sample.hidden.sum(axis=1).astype(np.int64), chance / chance.sum(axis=1, keepdims=True))
+    return replace(sample, hidden=counts.astype(float))
 
 
 @dataclass(frozen=True)
@@ -81,10 +97,12 @@ class Task:
 
     def examples(self, seed: int, index: int, stream: int) -> Examples:
         sample, parameters = self.scenario.draw(seed, index, stream)
-        examples = self.summary(sample)
         if self.summary.kind == "rows":
-            examples["survey"]["truth"] = np.concatenate([true_values(parameters, name) for name in self.targets])[None]
-            return examples
+            truth = np.concatenate([true_values(parameters, name) for name in self.targets])[None]
+            return {"survey": self.summary(sample)["survey"] | {"truth": truth}}
+        if self.scenario.model.totals_suffice and sample.sampling.is_simple and index % 4 == 0:
+            sample = redealt(np.random.default_rng([seed, stream, index, 1]), sample)
+        examples = self.summary(sample)
         survey = examples["survey"]
         # An output that is no target learns to repeat its anchor, and is never shown.
         truths = [
