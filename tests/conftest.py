@@ -3,9 +3,13 @@
 import importlib.util
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
+
+# Tests run side by side, and their matrices are too small to gain from threads.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 def _absent(reason):
@@ -84,3 +88,17 @@ def declaration():
         "cluster": "village",
         "strata": "region",
     }
+
+
+@pytest.fixture(scope="session")
+def example():
+    from nsumnet import load_example
+
+    return load_example()
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
