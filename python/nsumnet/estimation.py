@@ -48,10 +48,9 @@ def _with_visibility(answer: Answer, visibility: Mapping[int, Visibility], group
     return replace(answer, prevalence=prevalence, status=status, notes=notes)
 
 
-def _assumption(method: Method) -> list[str]:
-    """What a built-in method takes for granted. Of a user's own model, nothing is known."""
-    built_in = method.estimator._training["built_in"] if isinstance(method, Network) else "baseline"
-    return [FIELD_NOTE if built_in == "field" else NARROW_NOTE] if built_in else []
+def _family(method: Method) -> str | None:
+    """The built-in model behind a method. Of a user's own, nothing is known."""
+    return method.estimator._training["built_in"] if isinstance(method, Network) else "baseline"
 
 
 def estimate(
@@ -82,9 +81,10 @@ def estimate(
     answers = {name: method(sample, request) for name, method in methods.items()}
     if visible:
         answers = {name: _with_visibility(answer, visible, survey.hidden) for name, answer in answers.items()}
-    assumptions = {
-        name: _assumption(method) for name, method in methods.items() if set(answers[name].status) != {"out_of_range"}
-    }
+    families = {name: _family(methods[name]) for name in methods if set(answers[name].status) != {"out_of_range"}}
+    reported = next((name for name, family in families.items() if family == "field"), None)
+    assumptions = {reported: [FIELD_NOTE]} if reported else {}
+    assumptions |= {name: [NARROW_NOTE] for name, family in families.items() if family not in ("field", None)}
     notes = [
         *survey.notes,
         *merged_notes(assumptions),
@@ -98,5 +98,4 @@ def estimate(
         Group(name, respondents[k], ties[k], visible[k].value if k in visible else 1.0)
         for k, name in enumerate(survey.hidden)
     ]
-    reported = next((name for name, said in assumptions.items() if FIELD_NOTE in said), None)
     return Estimates(answers, groups, survey.population, request.level, notes, reported)

@@ -13,7 +13,7 @@ from nsumnet.errors import NotApplicableError
 from nsumnet.estimation import sample_of
 from nsumnet.methods import Models, Network, resolve
 from nsumnet.neural.scope import design_mismatch
-from nsumnet.neural.storage import SHIPPED, load_estimator
+from nsumnet.neural.storage import SHIPPED, shipped
 from nsumnet.survey import Survey
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
     """`compare_models`, reusing a fit check if one is at hand."""
     sample, notes = complete_part(sample_of(survey), survey.hidden, DESIGN.respondents[1])
     methods = resolve(models, SHIPPED)
-    names = [name for name, method in methods.items() if name in SHIPPED and method == Network(load_estimator(name))]
+    names = [name for name, method in methods.items() if name in SHIPPED and method == Network(shipped(name))]
     notes += [
         f"{name} is not one of the shipped models, so it is not compared." for name in methods if name not in names
     ]
@@ -54,7 +54,7 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
         raise NotApplicableError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
 
     # field's prior reaches furthest, so data that it and the standard model both refuse are beyond the classifier.
-    refusals = [load_estimator(name)._posterior(sample).refusal for name in ("field", "standard")]
+    refusals = [shipped(name)._posterior(sample).refusal for name in ("field", "standard")]
     if reason := design_mismatch(DESIGN, "pairs", sample) or (all(refusals) and refusals[-1]):
         notes.append(f"Warning: no probabilities from the classifier: {reason}. The fit check still applies.")
         return ModelComparison(pd.DataFrame({"model": names, "probability": np.nan}), [*survey.notes, *notes])

@@ -28,6 +28,7 @@ __all__ = [
     "load_estimator",
     "read_networks",
     "save_estimator",
+    "shipped",
     "write_networks",
 ]
 
@@ -100,16 +101,7 @@ def save_estimator(estimator: Estimator, path: str | os.PathLike[str]) -> None:
 
 def load_estimator(path: str | os.PathLike[str]) -> Estimator:
     """Open a file that `Estimator.save` wrote, or a shipped network by name. It needs no torch, and runs no code."""
-    return _shipped(str(path)) if path in SHIPPED else _open(path)
-
-
-@cache
-def _shipped(name: str) -> Estimator:
-    return _open(PRETRAINED / f"{name}.safetensors")
-
-
-def _open(path: str | os.PathLike[str]) -> Estimator:
-    networks, facts = read_networks(path)
+    networks, facts = read_networks(PRETRAINED / f"{path}.safetensors" if path in SHIPPED else path)
     stretch = networks.pop("stretch", {})
     try:
         return Estimator(
@@ -129,10 +121,16 @@ def _open(path: str | os.PathLike[str]) -> Estimator:
         raise _damaged(path) from error
 
 
+@cache
+def shipped(name: str) -> Estimator:
+    """A shipped network, opened once. Users never hold this copy, so they cannot change its prior by accident."""
+    return load_estimator(name)
+
+
 def as_estimator(estimator: Any) -> Estimator:
     """An estimator, from itself, a shipped network's name or a path."""
     if isinstance(estimator, str | os.PathLike):
-        return load_estimator(estimator)
+        return shipped(str(estimator)) if estimator in SHIPPED else load_estimator(estimator)
     if not isinstance(estimator, Estimator):
         raise InputError(f"{estimator!r} is not an estimator. Give one from `train`, a path, or a network's name.")
     return estimator

@@ -1,0 +1,131 @@
+"""What users' programs rely on. A release may add to these lists, but never change or remove an entry."""
+
+import inspect
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import nsumnet
+from nsumnet.cli import main
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+DECLARATION = "known, hidden, population, weights=None, cluster=None, strata=None, top_code=None, missing_codes=()"
+SCENARIO = "model=None, prior=None, design=None"
+SIGNATURES = {
+    "Survey": f"frame, *, {DECLARATION}",
+    "read_survey": f"path, *, {DECLARATION}, sheet=None, known_sheet=None, encoding=None, decimal=None",
+    "load_example": "",
+    "load_esphs": "folder=None",
+    "load_networkreporting": "name",
+    "estimate": "survey, *, models=None, level=0.95, visibility=None, replicates=2000, seed=0",
+    "back_estimate": "survey, *, models=None, level=0.95, seed=0",
+    "check_fit": "survey, *, models=None, seed=0",
+    "compare_models": "survey, *, models=None",
+    "train": "model, *, prior=None, design=None, simulations=None, seed=0, name=None, summary=None, targets=None, "
+    "depth=2, epochs=None, workers=1, device='cpu', checkpoints=None, progress=True",
+    "load_estimator": "path",
+    "simulate": "model, *, prior=None, design=None, population=None, seed=0",
+    "assess": f"estimator, *, {SCENARIO}, surveys=1000, seed=0, workers=1",
+    "conformalize": f"estimator, *, {SCENARIO}, surveys=5000, seed=0, workers=1",
+    "Design": "*, respondents=(30, 20000), known=None, known_groups=(1, 60), known_prevalence=(0.002, 2.0), hidden=4, "
+    "complex_share=None, degrees_of_freedom=5",
+    "Uniform": "lower, upper",
+    "LogUniform": "lower, upper",
+    "Beta": "a, b",
+    "Normal": "mean, sd",
+    "barrier": "model",
+    "transmission": "model",
+    "heaping": "model, *, above=10, nearest=5",
+    "top_coding": "model, *, at=30",
+}
+OTHER_NAMES = ["Estimates", "Estimator", "InputError", "MissingExtraError", "PAPER_DESIGN", "PAPER_PRIOR"]
+
+SURVEY_FLAGS = (
+    "survey --esphs --example --known --population --hidden --weights --cluster --strata --top-code --missing-codes "
+    "--sheet --known-sheet --encoding --decimal --models --level --seed --format --output --plot"
+)
+SCENARIO_FLAGS = (
+    "--paper --prior --respondents --known-shares --known-groups --known-prevalence --hidden-groups --complex-share "
+    "--degrees-of-freedom --workers --seed --output"
+)
+FLAGS = {
+    "estimate": f"{SURVEY_FLAGS} --visibility --replicates",
+    "check": f"{SURVEY_FLAGS} --only",
+    "train": f"model {SCENARIO_FLAGS} --name --summary --targets --depth --simulations --epochs --device --checkpoints",
+    "assess": f"source {SCENARIO_FLAGS} --model --surveys --format --plot --plot-kind",
+}
+
+
+def public(value):
+    return " ".join(name for name in dir(value) if not name.startswith("_"))
+
+
+def test_names():
+    assert sorted(nsumnet.__all__) == sorted([*SIGNATURES, *OTHER_NAMES])
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_signatures(name):
+    parameters = inspect.signature(getattr(nsumnet, name)).parameters.values()
+    bare = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
+    assert str(bare) == f"({SIGNATURES[name]})"
+
+
+def test_flags():
+    found = {name: {parameter.opts[0] for parameter in command.params} for name, command in main.commands.items()}
+    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
+
+
+def test_attributes(example):
+    assert public(example) == "cluster data hidden known missing_codes notes population strata top_code weights"
+    assert public(nsumnet.estimate(example)) == "degree notes parameters plot quantiles sizes to_string"
+    assert (
+        public(nsumnet.load_estimator("sbm")) == "coverage design name prior quantile_levels save seed summary targets"
+    )
+
+
+def test_result_columns(answers, declaration, needs):
+    needs("joblib", "statsmodels")
+    survey = nsumnet.Survey(answers, **declaration)
+    fit, assessment = nsumnet.estimate(survey), nsumnet.assess("sbm", surveys=3)
+    back, check = nsumnet.back_estimate(survey, models="sbm"), nsumnet.check_fit(survey, models="sbm")
+    expected = [
+        (
+            fit.sizes,
+            "model group estimate lower upper prevalence prevalence_lower prevalence_upper level respondents ties "
+            "visibility status",
+        ),
+        (fit.degree, "model parameter estimate lower upper"),
+        (fit.parameters, "model parameter estimate lower upper"),
+        (fit.quantiles, "model group probability size"),
+        (back.table, "model group size estimate lower upper covered"),
+        (back.summary, "model groups covered mean_absolute_log_error interval_score"),
+        (check.table, "model statistic observed lower upper p_value"),
+        (check.summary, "model p_value rejected sentence"),
+        (nsumnet.compare_models(survey).table, "model probability"),
+        (assessment.table, "survey respondents parameter group truth probability quantile"),
+        (
+            assessment.summary,
+            "parameter level bias mean_absolute_error correlation coverage coverage_lower coverage_upper width",
+        ),
+    ]
+    assert [" ".join(table.columns) for table, _ in expected] == [columns for _, columns in expected]
+
+
+def test_r_exports():
+    exports = (FIXTURES.parent.parent / "r-wrapper/NAMESPACE").read_text().splitlines()
+    names = {line.removeprefix("export(").removesuffix(")") for line in exports if line.startswith("export(")}
+    functions = ("back_estimate", "check_fit", "compare_models", "estimate", "example", "install", "survey")
+    assert names == {"esphs", *(f"nbe_{name}" for name in functions)}
+
+
+@pytest.mark.parametrize("summary", ["pairs", "groups", "rows"])
+def test_an_estimator_saved_in_format_1_gives_the_same_numbers(example, summary):
+    plain = nsumnet.Survey(example.data, known=example.known, hidden=example.hidden, population=example.population)
+    fit = nsumnet.estimate(plain if summary == "rows" else example, models=FIXTURES / f"format1-{summary}.safetensors")
+    limits = ["estimate", "lower", "upper"]
+    found = [value for table in (fit.sizes, fit.degree, fit.parameters) for value in table[limits].to_numpy().ravel()]
+    expected = pd.read_csv(FIXTURES / "format1-expected.csv").query("model == @summary")[limits]
+    assert found == pytest.approx(expected.to_numpy().ravel().tolist(), rel=1e-6)
