@@ -20,6 +20,8 @@ session <- new.env(parent = emptyenv())
   bind_lazily(esphs, load_esphs)
   bind_lazily(nbe_example, load_example)
   if (manages_python() && has_python_code()) {
-    getExportedValue("reticulate", "py_require")(requirements(), python_version = paste0(">=", oldest_python()))
+    # Once Python runs, reticulate refuses a version bound on a package that it has, such as numpy.
+    packages <- if (reticulate::py_available()) package_name(requirements()) else requirements()
+    getExportedValue("reticulate", "py_require")(packages, python_version = paste0(">=", oldest_python()))
   }
 }

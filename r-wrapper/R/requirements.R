@@ -30,6 +30,10 @@ oldest_python <- function() {
   least_version(project_entry("requires-python"))
 }
 
+package_name <- function(requirement) {
+  sub("[^[:alnum:]._-].*", "", requirement)
+}
+
 least_version <- function(requirement) {
   if (grepl(">=", requirement, fixed = TRUE)) sub(".*>= *([0-9.]+).*", "\\1", requirement) else "0"
 }
@@ -37,7 +41,7 @@ least_version <- function(requirement) {
 # `version_of` gives the installed version of a Python package, or fails if there is none.
 unmet_requirements <- function(version_of) {
   is_met <- function(requirement) {
-    version <- tryCatch(version_of(sub("[^[:alnum:]._-].*", "", requirement)), error = function(error) NULL)
+    version <- tryCatch(version_of(package_name(requirement)), error = function(error) NULL)
     !is.null(version) && numeric_version(sub("[.]?[^0-9.].*", "", version)) >= least_version(requirement)
   }
   Filter(Negate(is_met), requirements())

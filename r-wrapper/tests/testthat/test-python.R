@@ -34,13 +34,18 @@ test_that("requirements are read whole, and never name nsumnet itself", {
 })
 
 test_that("a reticulate that manages Python is told the requirements", {
-  code <- withr::local_tempfile(fileext = ".R", lines = "py_require <- function(...) options(required = list(...))")
-  library <- library_with("reticulate", "1.41.0", list(R = code))
-  required <- in_new_session(libpath = c(library, .libPaths()), function() {
+  code <- withr::local_tempfile(fileext = ".R", lines = c(
+    "py_require <- function(...) options(required = list(...))",
+    "py_available <- function() nzchar(Sys.getenv('RUNNING'))"
+  ))
+  libpath <- c(library_with("reticulate", "1.41.0", list(R = code)), .libPaths())
+  required <- function() {
     library(nsumnet)
     getOption("required")
-  })
-  expect_identical(required, list(requirements(), python_version = paste0(">=", oldest_python())))
+  }
+  version <- paste0(">=", oldest_python())
+  expect_identical(in_new_session(required, libpath = libpath), list(requirements(), python_version = version))
+  expect_identical(in_new_session(required, RUNNING = "1", libpath = libpath)[[1]], sub(">.*", "", requirements()))
 })
 
 test_that("a missing or bare Python gives one error that says what to run", {
