@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from nsumnet.answer import Answer
 from nsumnet.display import Displayed, Table, interval, number, people
 from nsumnet.neural.summaries import DEGREE_TARGETS
 from nsumnet.quantiles import estimate_and_limits
+from nsumnet.sample import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +23,10 @@ SIZE_COLUMNS = (
     *("level", "respondents", "ties", "visibility", "status"),
 )
 REMARKS = {"ok": "", "at_bound": "at a bound", "no_ties": "no ties reported", "out_of_range": "out of range"}
+
+
+def _column(values: Sequence[object]) -> Array:
+    return np.array(values, dtype=object if isinstance(values[0], str) else None)
 
 
 class Group(NamedTuple):
@@ -55,7 +61,8 @@ class Estimates(Displayed):
                 status = "no_ties" if group.ties == 0 and status != "out_of_range" else status
                 sizes = (one * self._population for one in share)
                 rows.append((model, group.name, *sizes, *share, self._level, *group[1:], status))
-        return pd.DataFrame(rows, columns=SIZE_COLUMNS)
+        # Arrays spare pandas from inferring each column's type, which would take as long as the networks do.
+        return pd.DataFrame(dict(zip(SIZE_COLUMNS, map(_column, zip(*rows, strict=True)), strict=True)), copy=False)
 
     def _parameter_table(self, degree: bool) -> pd.DataFrame:
         rows = [

@@ -40,7 +40,8 @@ def mapper(workers: Workers) -> Iterator[Mapper]:
         def starmap(function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> list[Any]:
             # Bound arguments are not scattered by Dask, so a task outlives the worker that first took it.
             calls = (joblib.delayed(partial(_single_threaded, function, task))() for task in tasks)
-            return list(joblib.Parallel(batch_size=1, **options)(calls))
+            with joblib.parallel_config(**options):
+                return list(joblib.Parallel(batch_size=1)(calls))
 
         yield starmap
 
