@@ -1,0 +1,25 @@
+"""Declare and estimate one survey of 26 groups. Prints the time, and the whole process's peak memory."""
+
+import json
+import resource
+import sys
+import time
+
+import nsumnet
+import numpy as np
+import pandas as pd
+
+respondents, rng = int(sys.argv[1]), np.random.default_rng(0)
+degree, known = rng.lognormal(5, 0.8, respondents), {f"known{k}": 500_000 for k in range(22)}
+hidden = [f"hidden{k}" for k in range(4)]
+frame = pd.DataFrame({name: rng.poisson(degree * 0.005) for name in [*known, *hidden]})
+frame["village"], frame["weight"] = np.arange(respondents) // 20, rng.uniform(0.5, 2, respondents)
+frame["region"] = frame["village"] % 10
+design = {"weights": "weight", "strata": "region", "cluster": "village" if sys.argv[2] == "clustered" else None}
+
+begun = time.perf_counter()
+sizes = nsumnet.estimate(nsumnet.Survey(frame, known=known, hidden=hidden, population=10**8, **design)).sizes
+elapsed = time.perf_counter() - begun
+assert sizes["estimate"].between(450_000, 550_000).all()
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+print(json.dumps({"seconds": elapsed, "megabytes": peak}))

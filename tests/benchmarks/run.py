@@ -1,0 +1,129 @@
+"""Speed and memory, each as a ratio of two measurements in this run. Run it on an otherwise idle machine.
+
+    python tests/benchmarks/run.py [nuts training bootstrap startup scaling]
+
+It needs the dev extra, R's survey package and ESPHS. It exits with 1 if a target is missed.
+"""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import nsumnet
+import numpy as np
+from nsumnet.baselines.nuts import sample_posterior
+from nsumnet.neural.head import pinball
+
+HERE = Path(__file__).parent
+PAPER = {"prior": nsumnet.PAPER_PRIOR, "design": nsumnet.PAPER_DESIGN}
+
+
+def seconds(work, repeats=1):
+    times = []
+    for _ in range(repeats):
+        begun = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - begun)
+    return statistics.median(times)
+
+
+def output(*command):
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True).stdout
+
+
+def nuts():
+    surveys = [nsumnet.simulate("standard", **PAPER, seed=seed)[0] for seed in range(4)]
+
+    def sample(survey):
+        return seconds(lambda: sample_posterior(survey._sample, nsumnet.PAPER_PRIOR, 0, cores=1))
+
+    def network(survey):
+        return seconds(lambda: nsumnet.estimate(survey, models="standard").sizes, 300)
+
+    sample(surveys[0])  # compiles
+    slow, fast = np.mean([(sample(survey), network(survey)) for survey in surveys[1:]], axis=0)
+    yield f"one network ({fast * 1000:.2f} ms) against Binomial NUTS ({slow:.1f} s)", slow / fast, ">=", 10_000
+
+
+def held_out_loss(estimator):
+    table = nsumnet.assess(estimator, surveys=2000, seed=99).table
+    table = table[table["probability"].isin([0.025, 0.5, 0.975]) & (table["parameter"] != "log_mean")]
+    return table.assign(loss=pinball(table["truth"] - table["quantile"], table["probability"])).pivot(
+        index="survey", columns=["parameter", "probability"], values="loss"
+    )
+
+
+def training():
+    def timed(**options):
+        begun = time.perf_counter()
+        estimator = nsumnet.train("sbm", **PAPER, progress=False, **options)
+        return time.perf_counter() - begun, held_out_loss(estimator).sum(axis=1, skipna=False)
+
+    timed(simulations=50, epochs=1)  # imports torch
+    slow, theirs = timed(summary="rows")
+    for simulations in (250, 500, 1000, 2000, 4000, 8000, 16_000):
+        fast, ours = timed(simulations=simulations)
+        # Surveys that either estimator refuses have no loss, so both are scored on the rest.
+        both = ours.notna() & theirs.notna()
+        if ours[both].mean() <= theirs[both].mean():
+            label = (
+                f"training to the paper's loss ({ours[both].mean():.3f} <= {theirs[both].mean():.3f} on {both.sum()} "
+                f"surveys; {simulations} simulations, {fast:.1f} s against {slow:.0f} s)"
+            )
+            yield label, slow / fast, ">=", 10
+            return
+    yield "training never reached the paper's loss", 0, ">=", 10
+
+
+def bootstrap():
+    survey = nsumnet.load_esphs()
+    frame = survey.data.dropna(subset=list(survey.known))
+    frame["degree"] = frame[list(survey.known)].sum(axis=1) * survey.population / sum(survey.known.values())
+    with tempfile.TemporaryDirectory() as folder:
+        frame.to_csv(Path(folder) / "esphs.csv")
+        slow = float(output("Rscript", HERE / "bootstrap.R", Path(folder) / "esphs.csv"))
+    fast = seconds(lambda: nsumnet.estimate(survey, models="killworth").sizes, 30)
+    yield f"Killworth's bootstrap ({fast * 1000:.1f} ms) against R's survey ({slow:.1f} s)", slow / fast, ">=", 1000
+
+
+def startup():
+    command = Path(sys.executable).with_name("nsumnet")
+    pandas = seconds(lambda: output(sys.executable, "-c", "import pandas"), 7)
+    estimate = seconds(lambda: output(command, "estimate", "--esphs"), 7)
+    check = seconds(lambda: output(command, "check", "--esphs"))
+    yield f"estimate --esphs ({estimate:.2f} s) against importing pandas ({pandas:.2f} s)", estimate / pandas, "<=", 4
+    yield f"check --esphs ({check:.1f} s) against the same", check / pandas, None, None
+
+
+def scaling():
+    sizes = (10_000, 100_000, 1_000_000)
+    for design in ("clustered", "unclustered"):
+        runs = [json.loads(output(sys.executable, HERE / "large_survey.py", n, design)) for n in sizes]
+        for n, small, large in zip(sizes[1:], runs, runs[1:], strict=False):
+            for what, unit in (("seconds", "s"), ("megabytes", "MB")):
+                label = f"{design}, {n // 10:,} to {n:,} respondents: {small[what]:.2f} to {large[what]:.2f} {unit}"
+                yield label, large[what] / small[what], "<=", 10
+        yield f"{design}, a million respondents: peak memory over 2 GB", runs[-1]["megabytes"] / 2000, "<=", 1
+
+
+def main():
+    parts, missed = {part.__name__: part for part in (nuts, training, bootstrap, startup, scaling)}, False
+    for name in sys.argv[1:] or parts:
+        for label, ratio, side, target in parts[name]():
+            met = side is None or (ratio >= target if side == ">=" else ratio <= target)
+            missed |= not met
+            verdict = f" (target {side} {target:,}: {'met' if met else 'MISSED'})" if side else ""
+            print(f"{label}: {ratio:,.2f}{verdict}", flush=True)
+    sys.exit(int(missed))
+
+
+if __name__ == "__main__":
+    main()
