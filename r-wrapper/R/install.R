@@ -79,13 +79,18 @@ without_base_python <- function(python, mcmc) {
 }
 
 run_python <- function(python, arguments, purpose) {
-  printed <- suppressWarnings(system2(python, shQuote(arguments), stdout = TRUE, stderr = TRUE))
+  run <- function(...) suppressWarnings(system2(python, shQuote(c(...)), stdout = TRUE, stderr = TRUE))
+  # R puts the system's libraries first. Another Python of the same version then loads their libpython, and loses SSL.
+  own <- file.path(utils::tail(run("-c", "import sys; print(sys.base_prefix)"), 1), "lib")
+  libraries <- paste(Filter(nzchar, c(own, Sys.getenv("LD_LIBRARY_PATH"))), collapse = ":")
+  printed <- with_variables(c(LD_LIBRARY_PATH = libraries), run(arguments))
   if (!is.null(attr(printed, "status"))) {
     refuse(
-      python, " could not ", purpose, ":\n", paste(utils::tail(printed, 15), collapse = "\n"),
-      "\nMend that, and run nsumnet::nbe_install() again."
+      python, " could not ", purpose, ". Mend the cause below, and run nsumnet::nbe_install() again.\n",
+      paste(utils::tail(printed, 4), collapse = "\n")
     )
   }
+  invisible(printed)
 }
 
 installed_note <- function() {

@@ -76,6 +76,12 @@ test_that("nbe_install makes an environment that later sessions use", {
   expect_equal(used$sizes, quietly(nbe_estimate(nbe_example, models = "killworth"))$sizes)
 })
 
+test_that("Python keeps SSL under R's library path, both for pip and for downloads", {
+  needs_python()
+  version <- reticulate::import("ssl")$OPENSSL_VERSION
+  expect_identical(run_python(reticulate::py_exe(), c("-c", "import ssl; print(ssl.OPENSSL_VERSION)"), "run"), version)
+})
+
 test_that("a failed installation says why, and leaves nothing behind", {
   needs_python()
   withr::local_envvar(R_USER_DATA_DIR = withr::local_tempdir(), PIP_NO_INDEX = "1", PIP_FIND_LINKS = tempfile())
