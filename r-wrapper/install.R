@@ -37,7 +37,8 @@ stopifnot(
   file.copy(file.path(wrapper, c("DESCRIPTION", "LICENSE", "NAMESPACE", ".Rinstignore", "R", "man")), staged,
     recursive = TRUE
   ),
-  file.copy(file.path(dirname(wrapper), c("python/nsumnet", "pyproject.toml")), code, recursive = TRUE)
+  file.copy(file.path(dirname(wrapper), "python", "nsumnet"), code, recursive = TRUE),
+  file.copy(file.path(dirname(wrapper), "pyproject.toml"), file.path(code, "project.toml"))
 )
 if (tools::Rcmd(c("INSTALL", paste0("--library=", shQuote(.libPaths()[1])), shQuote(staged))) != 0) {
   stop("R could not install nsumnet, for the reason given above.", call. = FALSE)

@@ -5,6 +5,7 @@ A table is {"names": [...], "columns": [...]}, since names may repeat.
 """
 
 import io
+import os
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stderr
@@ -134,7 +135,9 @@ def sha256(path: str) -> str:
     return str(pooch.file_hash(path))
 
 
-def download_esphs() -> str:
+def download_esphs(cache: str) -> str:
+    # Python reads the environment once, when it starts, and so misses R's later changes.
+    os.environ["NSUMNET_CACHE"] = cache
     return str(esphs.download_esphs())
 
 

@@ -23,7 +23,8 @@ find_esphs <- function(folder, facts) {
   if (!is.null(objects)) {
     return(list(objects = objects))
   }
-  downloaded <- tryCatch(call_python("download_esphs"), nbe_error = function(error) {
+  cache <- as_utf8(Sys.getenv("NSUMNET_CACHE"))
+  downloaded <- tryCatch(call_python("download_esphs", cache), nbe_error = function(error) {
     refuse(
       "The ESPHS data were not found. There are three ways to get them.\n",
       "(1) Put ", paste(names(facts$sha256), collapse = " and "), " in a folder, and name it with ",

@@ -1,4 +1,5 @@
 # In the repository, inst/python holds links to the Python library and its pyproject.toml. R copies what they point to.
+# The second is named project.toml, or Python's tools would take the folder for a project of its own.
 python_code <- function(...) {
   file.path(system.file("python", package = "nsumnet"), ...)
 }
@@ -15,7 +16,7 @@ project_entry <- function(key) {
       "In a clone of nsumnet, run: Rscript r-wrapper/install.R"
     )
   }
-  project <- paste(readLines(python_code("pyproject.toml"), encoding = "UTF-8"), collapse = "\n")
+  project <- paste(readLines(python_code("project.toml"), encoding = "UTF-8"), collapse = "\n")
   string <- '"[^"]*"'
   pattern <- sprintf('(?m)^%s = (%s|\\[(%s|[^]"])*\\])', key, string, string)
   entry <- regmatches(project, regexpr(pattern, project, perl = TRUE))

@@ -4,11 +4,11 @@ published <- function() {
   objects
 }
 
-with_sources <- function(folder, library, code) {
+with_sources <- function(folder, library, code, cache = tempfile()) {
   forget <- function() assign("esphs_folder", NULL, session)
   forget()
   on.exit(forget())
-  withr::with_envvar(c(NSUMNET_ESPHS = folder, NSUMNET_CACHE = tempfile()), {
+  withr::with_envvar(c(NSUMNET_ESPHS = folder, NSUMNET_CACHE = cache), {
     withr::with_libpaths(library, action = "prefix", code)
   })
 }
@@ -78,7 +78,9 @@ test_that("failing that, the files are downloaded, or the error lists the ways t
   })
   withr::local_envvar(no_proxy = "127.0.0.1")
   set_download_url(sprintf("http://127.0.0.1:%d/", reticulate::py_to_r(server$server_port)))
-  downloaded <- with_sources(NA, without_data, nbe_survey(esphs))
+  cache <- withr::local_tempdir()
+  downloaded <- with_sources(NA, without_data, nbe_survey(esphs), cache)
+  expect_length(list.files(cache, "rda$", recursive = TRUE), 2)
   expect_true(identical(downloaded$data, expected))
   expect_length(downloaded$notes, 0)
 })

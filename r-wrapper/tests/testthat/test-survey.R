@@ -29,6 +29,14 @@ test_that("factors and text are read by what they show", {
   expect_refusal(small_fit(changed(twins = small_answers$twins > 0)), "'twins' has answers that are not numbers")
 })
 
+test_that("64-bit integers keep every digit", {
+  needs_python()
+  needs_package("bit64")
+  village <- bit64::as.integer64("9007199254740992") + small_answers$village
+  answers <- changed(village = village, twins = bit64::as.integer64(small_answers$twins))
+  expect_equal(small_fit(answers, cluster = "village")$sizes, small_fit(cluster = "village")$sizes)
+})
+
 test_that("every kind of missing value is no answer", {
   needs_python()
   needs_package("haven")
