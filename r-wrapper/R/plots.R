@@ -48,7 +48,8 @@ plot.nbe_back_estimates <- function(x, ...) {
     number_axis(1)
     number_axis(2)
     graphics::box(bty = "l")
-    graphics::title(sprintf("%s: %d of %d covered", model, sum(rows$covered), nrow(rows)), xlab = "True size")
+    title <- sprintf("%s: %d of %d covered", model, sum(rows$covered), nrow(rows))
+    graphics::title(title, xlab = "True size", font.main = 1, cex.main = 1.1)
     graphics::title(ylab = sprintf("Estimate, with %g%% interval", 100 * attr(x, "level")), line = 4.7)
   }
   legend_below(c("covers the true size", "misses it"), colours[c("blue", "red")], pch = 19)
