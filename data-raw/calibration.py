@@ -6,9 +6,11 @@ python data-raw/calibration.py [coverage oracle paper clusters]
 import runpy
 from dataclasses import replace
 
-import nsumnet
 import numpy as np
 import pandas as pd
+from scipy import special, stats
+
+import nsumnet
 from nsumnet.checks.assessment import Assessment
 from nsumnet.models import paper
 from nsumnet.models.scenario import Scenario
@@ -17,7 +19,6 @@ from nsumnet.neural.pool import ASSESSMENT
 from nsumnet.neural.storage import SHIPPED
 from nsumnet.sample import Array
 from runs import ROOT, SEED, Run
-from scipy import special, stats
 
 
 def coverage_by_third(assessment: Assessment) -> pd.DataFrame:

@@ -3,9 +3,11 @@
 python data-raw/checks.py [esphs field visibility fit classifier]
 """
 
-import nsumnet
 import numpy as np
 import pandas as pd
+from scipy import special
+
+import nsumnet
 from nsumnet.checks.classifier import DESIGN, draw_labelled, log_evidence
 from nsumnet.checks.fit import compare_statistics
 from nsumnet.models import BUILT_IN, field
@@ -18,7 +20,6 @@ from nsumnet.neural.scope import design_mismatch
 from nsumnet.neural.storage import SHIPPED
 from nsumnet.sample import Array
 from runs import SEED, Run
-from scipy import special
 
 AGE_BANDS = nsumnet.Design(known=(0.19, 0.27, 0.33, 0.16, 0.09))
 FIRST_NAMES = nsumnet.Design(known=tuple(np.geomspace(0.0002, 0.002, 12)))

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import nsumnet
 import pandas as pd
+
+import nsumnet
 from nsumnet.atomic import write_atomically
 from nsumnet.checks.assessment import Assessment
 from nsumnet.models.scenario import Scenario

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from functools import partial
 
 import matplotlib.pyplot as plt
-import nsumnet
 import numpy as np
 import pandas as pd
+
+import nsumnet
 from nsumnet.atomic import write_atomically
 from nsumnet.baselines.nuts import sample_posterior
 from nsumnet.checks.assessment import Assessment

@@ -1,11 +1,12 @@
 """Any small table gives finite, ordered estimates, empty rows with a note, or an InputError."""
 
-import nsumnet
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+
+import nsumnet
 from nsumnet.data.files import read_survey
 from nsumnet.errors import InputError
 

@@ -6,8 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nsumnet
 import pytest
+
+import nsumnet
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("vignettes/*.md"))]

@@ -1,14 +1,15 @@
 """`estimate` and its result: invariances, the range of the networks, visibility and display."""
 
-import nsumnet
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import special
+
+import nsumnet
 from checks import visibility_coverage
 from nsumnet.neural.storage import SHIPPED
 from nsumnet.quantiles import LEVELS
 from nsumnet.visibility import Visibility
-from scipy import special
 
 LIMITS = ["estimate", "lower", "upper"]
 

@@ -3,10 +3,11 @@
 import os
 import signal
 
-import nsumnet
 import numpy as np
 import pandas as pd
 import pytest
+
+import nsumnet
 
 DESIGN = nsumnet.Design(respondents=60, known=[0.02, 0.03], hidden=2)
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from nsumnet.lognormal import match_moments
 from nsumnet.sample import Sample
 

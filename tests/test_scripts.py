@@ -4,9 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nsumnet
 import pandas as pd
 import pytest
+
+import nsumnet
 
 SCRIPTS = Path(__file__).parent.parent / "data-raw"
 

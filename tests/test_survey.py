@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+
 from nsumnet.errors import InputError
 from nsumnet.intake import limits
 from nsumnet.survey import Survey

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from nsumnet.errors import InputError
 from nsumnet.intake.numbers import read_numbers
 from nsumnet.intake.sizes import people

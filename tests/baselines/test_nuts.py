@@ -1,6 +1,7 @@
-import nsumnet
 import numpy as np
 import pytest
+
+import nsumnet
 from calibration import exact_posterior
 
 

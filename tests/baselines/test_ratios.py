@@ -1,9 +1,10 @@
 """The classical baselines. The ESPHS values are from R's networkreporting, networkscaleup and survey."""
 
-import nsumnet
 import numpy as np
 import pandas as pd
 import pytest
+
+import nsumnet
 from nsumnet.baselines.bootstrap import MOST_UNITS, replicate_totals
 from nsumnet.sample import Sample
 

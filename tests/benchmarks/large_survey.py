@@ -5,9 +5,10 @@ import resource
 import sys
 import time
 
-import nsumnet
 import numpy as np
 import pandas as pd
+
+import nsumnet
 
 respondents, rng = int(sys.argv[1]), np.random.default_rng(0)
 degree, known = rng.lognormal(5, 0.8, respondents), {f"known{k}": 500_000 for k in range(22)}

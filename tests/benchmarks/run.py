@@ -17,8 +17,9 @@ import tempfile
 import time
 from pathlib import Path
 
-import nsumnet
 import numpy as np
+
+import nsumnet
 from nsumnet.baselines.nuts import sample_posterior
 from nsumnet.neural.head import pinball
 

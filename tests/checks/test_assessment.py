@@ -1,7 +1,8 @@
-import nsumnet
 import numpy as np
 import pandas as pd
 import pytest
+
+import nsumnet
 from nsumnet.checks.assessment import Assessment
 
 PAPER = {"prior": nsumnet.PAPER_PRIOR, "design": nsumnet.PAPER_DESIGN, "surveys": 150}

@@ -1,9 +1,10 @@
 """Back-estimation, the fit check and model comparison."""
 
-import nsumnet
 import numpy as np
 import pandas as pd
 import pytest
+
+import nsumnet
 from checks import calibration_error, classified, false_alarms, field_ranks_first
 from nsumnet.neural.storage import SHIPPED
 

@@ -1,10 +1,11 @@
 import io
 import json
 
-import nsumnet
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+
+import nsumnet
 from nsumnet.cli import main
 
 

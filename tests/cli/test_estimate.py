@@ -5,10 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nsumnet
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+
+import nsumnet
 from nsumnet.cli import main
 
 FILE = ["survey.csv", "--known", "known.csv", "--population", "2,000,000"]

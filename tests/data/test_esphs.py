@@ -9,6 +9,7 @@ import types
 
 import numpy as np
 import pytest
+
 from nsumnet.data import esphs as source
 from nsumnet.data import networkreporting
 from nsumnet.errors import InputError, MissingExtraError

@@ -1,4 +1,5 @@
 import pandas as pd
+
 from nsumnet.data.example import HIDDEN, load_example
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pyreadr
 import pyreadstat
 import pytest
+
 from nsumnet.data.files import read_survey
 from nsumnet.errors import InputError
 from nsumnet.intake import limits

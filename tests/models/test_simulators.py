@@ -1,13 +1,14 @@
 """The simulators against their closed forms."""
 
-import nsumnet
 import numpy as np
 import pytest
+from scipy import stats
+
+import nsumnet
 from nsumnet.models import BUILT_IN, priors
 from nsumnet.models.clustering import draw_complex_sample
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.scenario import Scenario, as_model
-from scipy import stats
 
 FIXED = {"mu": np.log(200), "sigma": 0.0, "prevalence": np.array([0.01, 0.02])}
 KNOWN = np.array([0.03, 0.01, 0.02])

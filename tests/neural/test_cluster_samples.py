@@ -1,8 +1,9 @@
 """Coverage on stratified cluster samples from a finite population, built here without nsumnet's simulators."""
 
-import nsumnet
 import numpy as np
 import pandas as pd
+
+import nsumnet
 
 POPULATION, KNOWN = 10_000_000, {"a": 0.02, "b": 0.012, "c": 0.008}
 

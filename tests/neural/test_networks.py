@@ -1,16 +1,17 @@
-import nsumnet
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy import optimize, stats
+
+import nsumnet
 from nsumnet.models.scenario import Scenario
 from nsumnet.neural import network
 from nsumnet.neural.grid import GRIDS, histogram, nodes
 from nsumnet.neural.head import NUMPY, cumulative_gaps, pinball
 from nsumnet.neural.loop import _backend
 from nsumnet.neural.training import Task
-from scipy import optimize, stats
 
 
 @settings(derandomize=True, max_examples=50, database=None)

@@ -1,8 +1,9 @@
 """The shipped networks against outside truths, at smaller sizes than data-raw/ uses."""
 
-import nsumnet
 import numpy as np
 import pytest
+
+import nsumnet
 from calibration import against_closed_form, on_paper_design
 from checks import STRESSES, capped_coverage, size_row, width_at
 from nsumnet.neural.storage import PRETRAINED, SHIPPED

@@ -1,7 +1,8 @@
-import nsumnet
 import pandas as pd
 import pytest
 import safetensors.numpy
+
+import nsumnet
 
 
 @pytest.fixture

@@ -4,9 +4,10 @@ import subprocess
 import sys
 import time
 
-import nsumnet
 import numpy as np
 import pytest
+
+import nsumnet
 from nsumnet.neural.estimator import Estimator
 
 SMALL = nsumnet.Design(respondents=100, known=[0.02, 0.01, 0.03], hidden=1)
