@@ -18,6 +18,8 @@ PRIOR: Prior = {
     "mu": nsumnet.Uniform(3, 5),
     "sigma": nsumnet.Uniform(0.5, 2.5),
 }
+# The paper allows 200. At this design an epoch of its network takes a minute of one core.
+MOST_EPOCHS = 16
 
 
 def train_for_rwanda(run: Run, architecture: str) -> None:
@@ -27,7 +29,7 @@ def train_for_rwanda(run: Run, architecture: str) -> None:
     for model in ("sbm", "latent", "recall"):
         scenario = Scenario.of(paper.MODELS[model], PRIOR, design)
         if architecture == "paper":
-            estimator = run.trained(f"rwanda-paper-{model}", scenario, "rows", depth=3)
+            estimator = run.trained(f"rwanda-paper-{model}", scenario, "rows", depth=3, epochs=MOST_EPOCHS)
         else:
             estimator = run.trained(f"rwanda-{model}", scenario, "pairs")
         estimator.save(run.path(f"vignettes/estimators/{estimator.name}.safetensors"))
