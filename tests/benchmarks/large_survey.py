@@ -1,9 +1,10 @@
 """Declare and estimate one survey of 26 groups. Prints the time, and the whole process's peak memory."""
 
 import json
-import resource
+import re
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,5 +23,6 @@ begun = time.perf_counter()
 sizes = nsumnet.estimate(nsumnet.Survey(frame, known=known, hidden=hidden, population=10**8, **design)).sizes
 elapsed = time.perf_counter() - begun
 assert sizes["estimate"].between(450_000, 550_000).all()
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+# getrusage would report the parent's peak where that is higher. This file is Linux's.
+peak = int(re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
 print(json.dumps({"seconds": elapsed, "megabytes": peak}))

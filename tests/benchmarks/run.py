@@ -2,7 +2,7 @@
 
     python tests/benchmarks/run.py [nuts training bootstrap startup scaling]
 
-It needs the dev extra, R's survey package and ESPHS. It exits with 1 if a target is missed.
+It needs Linux, the dev extra, R's survey package and ESPHS. It exits with 1 if a target is missed.
 """
 
 import os
