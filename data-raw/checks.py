@@ -127,7 +127,7 @@ def false_alarms(name: str, surveys: range) -> pd.DataFrame:
 
 
 def fit(run: Run) -> None:
-    table = pd.concat(false_alarms(name, range(run.size(200, 1))) for name in SHIPPED)
+    table = pd.concat(false_alarms(name, range(run.size(500, 1))) for name in SHIPPED)
     rates = table.assign(below=table["p_value"] < 0.05).groupby(["model", "statistic"], sort=False, as_index=False)
     run.publish("fit-false-alarms", rates.agg(surveys=("below", "size"), share_below_005=("below", "mean")))
 

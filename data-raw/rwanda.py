@@ -2,6 +2,7 @@
 
     python data-raw/rwanda.py [ours paper]
 
+The committed files were made with --bfloat16.
 Only the survey's design is read: its size, and the sizes of its known groups.
 """
 
