@@ -16,7 +16,8 @@ LIMITS = ["estimate", "lower", "upper"]
 
 def declared(example, frame=None, **changes):
     keywords = {
-        name: getattr(example, name) for name in ("known", "hidden", "population", "weights", "cluster", "strata")
+        name: getattr(example, name)
+        for name in ("known", "hidden", "population", "weights", "cluster", "strata", "alike")
     }
     return nsumnet.Survey(example.data if frame is None else frame, **keywords | changes)
 

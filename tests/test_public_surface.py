@@ -14,8 +14,8 @@ FIXTURES = Path(__file__).parent / "fixtures"
 DECLARATION = "known, hidden, population, weights=None, cluster=None, strata=None, top_code=None, missing_codes=()"
 SCENARIO = "model=None, prior=None, design=None"
 SIGNATURES = {
-    "Survey": f"frame, *, {DECLARATION}",
-    "read_survey": f"path, *, {DECLARATION}, sheet=None, known_sheet=None, encoding=None, decimal=None",
+    "Survey": f"frame, *, {DECLARATION}, alike=False",
+    "read_survey": f"path, *, {DECLARATION}, sheet=None, known_sheet=None, encoding=None, decimal=None, alike=False",
     "load_example": "",
     "load_esphs": "folder=None",
     "load_networkreporting": "name",
@@ -44,7 +44,7 @@ OTHER_NAMES = ["Estimates", "Estimator", "InputError", "MissingExtraError", "PAP
 
 SURVEY_FLAGS = (
     "survey --esphs --example --known --population --hidden --weights --cluster --strata --top-code --missing-codes "
-    "--sheet --known-sheet --encoding --decimal --models --level --seed --format --output --plot"
+    "--sheet --known-sheet --encoding --decimal --alike --models --level --seed --format --output --plot"
 )
 SCENARIO_FLAGS = (
     "--paper --prior --respondents --known-shares --known-groups --known-prevalence --hidden-groups --complex-share "
@@ -52,7 +52,7 @@ SCENARIO_FLAGS = (
 )
 FLAGS = {
     "estimate": f"{SURVEY_FLAGS} --visibility --replicates",
-    "check": f"{SURVEY_FLAGS} --only",
+    "check": f"{SURVEY_FLAGS} --only --plot-kind",
     "train": f"model {SCENARIO_FLAGS} --name --summary --targets --depth --simulations --epochs --device --checkpoints",
     "assess": f"source {SCENARIO_FLAGS} --model --surveys --format --plot --plot-kind",
 }
@@ -79,7 +79,7 @@ def test_flags():
 
 
 def test_attributes(example):
-    assert public(example) == "cluster data hidden known missing_codes notes population strata top_code weights"
+    assert public(example) == "alike cluster data hidden known missing_codes notes population strata top_code weights"
     assert public(nsumnet.estimate(example)) == "degree notes parameters plot quantiles sizes to_string"
     assert (
         public(nsumnet.load_estimator("sbm")) == "coverage design name prior quantile_levels save seed summary targets"
@@ -95,7 +95,7 @@ def test_result_columns(answers, declaration, needs):
         (
             fit.sizes,
             "model group estimate lower upper prevalence prevalence_lower prevalence_upper level respondents ties "
-            "visibility status",
+            "visibility status widened",
         ),
         (fit.degree, "model parameter estimate lower upper"),
         (fit.parameters, "model parameter estimate lower upper"),

@@ -28,7 +28,7 @@ Plain = dict[str, Any]
 DESIGN = ("weights", "cluster", "strata")
 RESULTS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "estimate": (nsumnet.estimate, ("sizes", "degree", "parameters", "quantiles")),
-    "back_estimate": (nsumnet.back_estimate, ("table", "summary")),
+    "back_estimate": (nsumnet.back_estimate, ("table", "summary", "errors", "hidden")),
     "check_fit": (nsumnet.check_fit, ("table", "summary")),
     "compare_models": (nsumnet.compare_models, ("table",)),
 }
@@ -74,6 +74,7 @@ def _survey(declared: Plain) -> nsumnet.Survey:
     survey = nsumnet.Survey(
         frame,
         known=_known(declared["known"]),
+        alike=declared.get("alike") or False,
         top_code=_by_name(declared["top_code"]),
         **{keyword: declared[keyword] for keyword in ("hidden", "population", "missing_codes", *DESIGN)},
     )
@@ -114,7 +115,7 @@ def example() -> Plain:
         "data": _plain(survey.data),
         "known": survey.known,
         "notes": list(survey._origin),
-        **{keyword: getattr(survey, keyword) for keyword in ("hidden", "population", *DESIGN)},
+        **{keyword: getattr(survey, keyword) for keyword in ("hidden", "population", "alike", *DESIGN)},
     }
 
 

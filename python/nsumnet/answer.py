@@ -26,3 +26,4 @@ class Answer:
     parameters: dict[str, Array]  # (Q,) each
     status: list[str]  # (K,) "ok", "at_bound" or "out_of_range"
     notes: list[str]  # "{model}" stands for the method's name, so that several can share a note
+    widened: frozenset[str] = frozenset()  # the groups whose quantiles were widened to the track record

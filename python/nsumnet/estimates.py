@@ -20,7 +20,7 @@ __all__ = ["Estimates"]
 
 SIZE_COLUMNS = (
     *("model", "group", "estimate", "lower", "upper", "prevalence", "prevalence_lower", "prevalence_upper"),
-    *("level", "respondents", "ties", "visibility", "status"),
+    *("level", "respondents", "ties", "visibility", "status", "widened"),
 )
 REMARKS = {"ok": "", "at_bound": "at a bound", "no_ties": "no ties reported", "out_of_range": "out of range"}
 
@@ -59,8 +59,8 @@ class Estimates(Displayed):
             shares = estimate_and_limits(answer.prevalence, answer.probabilities, self._level).tolist()
             for group, share, status in zip(self._groups, shares, answer.status, strict=True):
                 status = "no_ties" if group.ties == 0 and status != "out_of_range" else status
-                sizes = (one * self._population for one in share)
-                rows.append((model, group.name, *sizes, *share, self._level, *group[1:], status))
+                sizes, widened = (one * self._population for one in share), group.name in answer.widened
+                rows.append((model, group.name, *sizes, *share, self._level, *group[1:], status, widened))
         # Arrays spare pandas from inferring each column's type, which would take as long as the networks do.
         return pd.DataFrame(dict(zip(SIZE_COLUMNS, map(_column, zip(*rows, strict=True)), strict=True)), copy=False)
 
@@ -107,7 +107,7 @@ class Estimates(Displayed):
             for position, row in enumerate(rows.itertuples()):
                 mark = "<- report" if row.model == self._reported and row.status != "out_of_range" else ""
                 limits = interval(people(row.lower), people(row.upper))
-                remark = ", ".join(filter(None, [mark, REMARKS[row.status]]))
+                remark = ", ".join(filter(None, [mark, "widened" * row.widened, REMARKS[row.status]]))
                 sizes.append(["" if position else group, row.model, people(row.estimate), limits, remark])
         tables = [Table("Hidden group sizes, in people", ["group", "model", "estimate", span, ""], "llrrl", sizes)]
 

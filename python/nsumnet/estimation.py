@@ -14,6 +14,7 @@ from nsumnet.methods import Method, Models, Network, merged_notes, resolve
 from nsumnet.sample import Sample
 from nsumnet.survey import Survey
 from nsumnet.visibility import Visibility, read_visibility
+from nsumnet.widening import vouched_for
 
 __all__ = ["estimate", "sample_of"]
 
@@ -21,8 +22,8 @@ MOST_REPLICATES = 100_000
 
 FIELD_NOTE = (
     "Report {model}: its interval allows for groups being over- or under-reported as a whole, by as much as this "
-    "survey's known groups are. It assumes that hidden groups are misreported like known ones. Stigma may hide them "
-    "further, which only outside information (visibility) can correct."
+    "survey's known groups are. Stigma may hide a hidden group further, which only outside information (visibility) "
+    "can correct."
 )
 NARROW_NOTE = (
     "The intervals of {model} assume that no group is over- or under-reported as a whole. On real surveys they are "
@@ -65,7 +66,8 @@ def estimate(
     """Estimate the size of each hidden group, and the distribution of degree.
 
     models: names ("field", "standard", "sbm", "latent", "recall", "killworth", "pimle", "nuts"), estimators, or paths
-        of saved ones. The default is the first six. Report `field`.
+        of saved ones. The default is the first six. Report `field`: where the known groups cannot vouch for a hidden
+        one, its interval is widened to the track record of real surveys, unless the survey declares them `alike`.
     level: of the intervals; 0.5, 0.8, 0.9 or 0.95 for a shipped network.
     visibility: by hidden group, the share of ties whose membership the respondent knows of, relative to the known
         groups: a number, or (value, lower, upper) with a 95% interval.
@@ -79,6 +81,9 @@ def estimate(
     visible, methods = read_visibility(visibility, survey.hidden), resolve(models)
 
     answers = {name: method(sample, request) for name, method in methods.items()}
+    for name, method in methods.items():
+        if isinstance(method, Network) and _family(method) == "field":
+            answers[name] = vouched_for(answers[name], survey, widens=method.estimator._shipped)
     if visible:
         answers = {name: _with_visibility(answer, visible, survey.hidden) for name, answer in answers.items()}
     families = {name: _family(methods[name]) for name in methods if set(answers[name].status) != {"out_of_range"}}

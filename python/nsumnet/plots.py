@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,9 +11,19 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
-__all__ = ["plot_back_estimates", "plot_calibration", "plot_fit", "plot_probabilities", "plot_recovery", "plot_sizes"]
+__all__ = [
+    "plot_back_estimates",
+    "plot_calibration",
+    "plot_errors",
+    "plot_fit",
+    "plot_probabilities",
+    "plot_recovery",
+    "plot_sizes",
+]
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREY = "#0072B2", "#D55E00", "#555555"
@@ -69,6 +79,10 @@ def plot_sizes(sizes: pd.DataFrame, reported: str | None) -> Figure:
         colour, weight = colours[row.model], 2.6 if row.model == reported else 1.4
         if row.estimate > 0:
             axes.plot([max(row.lower, left), row.upper], [y, y], color=colour, linewidth=weight)
+            if row.widened:
+                axes.annotate(
+                    "widened", (row.upper, y), (0, 3), textcoords="offset points", ha="right", color=colour, fontsize=7
+                )
             axes.plot(row.estimate, y, "o", color=colour, markersize=2.5 + 1.5 * weight)
         else:
             remark = " 0 (no ties)" if row.estimate == 0 else " no number"
@@ -98,6 +112,81 @@ def plot_back_estimates(table: pd.DataFrame, level: float) -> Figure:
         axes.set_xlabel("True size")
     figure.supylabel(f"Estimate, with {level * 100:g}% interval", fontsize=10)
     _legend(figure, {"covers the true size": BLUE, "misses it": RED})
+    return figure
+
+
+def _name_points(figure: Figure, axes: Axes, points: Sequence[tuple[float, float]], names: Sequence[str]) -> None:
+    """Write each name near its point, on the side where it covers the least."""
+    figure.draw_without_rendering()
+    frame = axes.get_window_extent()
+    taken = [Bbox.from_bounds(x - 4, y - 4, 8, 8) for x, y in axes.transData.transform(points)]
+    places = [(side * 5, rise) for rise in (0, 7, -7, 14, -14, 21, -21, 28, -28) for side in (1, -1)]
+    for point, name in zip(points, names, strict=True):
+        label = axes.annotate(
+            name,
+            point,
+            (0, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=7.5,
+            parse_math=False,
+            in_layout=False,
+        )
+
+        def put(place: tuple[int, int], label: Annotation = label) -> Bbox:
+            label.set(position=place, ha="left" if place[0] > 0 else "right")
+            return label.get_window_extent()
+
+        def clashes(place: tuple[int, int]) -> int:
+            box = put(place)
+            return box.count_overlaps(taken) + 3 * (box.x0 < frame.x0 or box.x1 > frame.x1)
+
+        best = min(places, key=clashes)
+        taken.append(put(best))
+        if abs(best[1]) > 7:
+            line = {"arrowstyle": "-", "color": "#bbbbbb", "linewidth": 0.6, "shrinkA": 0}
+            axes.annotate("", point, best, textcoords="offset points", arrowprops=line, in_layout=False)
+
+
+def _mark_hidden(figure: Figure, strip: Axes, hidden: pd.DataFrame, steps: int) -> None:
+    """Each hidden group on the size axis, stepped in order of size so that neighbours' names do not collide."""
+    hidden = hidden.sort_values("estimate")
+    heights = np.arange(len(hidden)) % steps
+    strip.set(ylim=(-0.7, steps - 0.3), yticks=[], facecolor="#f3f3f3")
+    strip.set_ylabel("Hidden groups'\nestimates", color=RED, fontsize=8)
+    strip.vlines(hidden["estimate"], -0.7, heights, color=RED, linewidth=0.8, linestyle=":")
+    strip.scatter(hidden["estimate"], heights, color=RED, marker="v", s=24)
+    _name_points(figure, strip, list(zip(hidden["estimate"], heights, strict=True)), list(hidden["group"]))
+
+
+def plot_errors(errors: pd.DataFrame, hidden: pd.DataFrame) -> Figure:
+    errors, hidden = errors[errors["factor"] > 0], hidden[hidden["estimate"] > 0]
+    steps = min(len(hidden), 30)
+    heights = [4.2, 0.4 + 0.13 * steps] if steps else [4.2]
+    figure, grid = plt.subplots(
+        len(heights),
+        figsize=(8, sum(heights) + 0.6),
+        height_ratios=heights,
+        sharex=True,
+        squeeze=False,
+        layout="constrained",
+    )
+    axes, lowest = grid[0, 0], grid[-1, 0]
+    for one in grid.flat:
+        one.spines[["top", "right"]].set_visible(False)
+    across = _log_limits(pd.concat([errors["size"], hidden["estimate"]]).to_frame())
+    up = _log_limits(pd.DataFrame([0.5, 2, *errors["factor"]]))
+    axes.set(xscale="log", yscale="log", xlim=across, ylim=up)
+    axes.set_ylabel("Known groups: estimate over true size\n(above 1: over-reported)")
+    lowest.set_xlabel("Size, in people (log scale)")
+    _in_people(lowest.xaxis, math.log10(across[1] / across[0]))
+    _in_people(axes.yaxis, math.log10(up[1] / up[0]) - 0.5)
+    axes.axhline(1, color="#bbbbbb", linewidth=0.8)
+    axes.scatter(errors["size"], errors["factor"], color=BLUE, s=20, zorder=3)
+    if steps:
+        _mark_hidden(figure, lowest, hidden, steps)
+    if len(errors):
+        _name_points(figure, axes, list(zip(errors["size"], errors["factor"], strict=True)), list(errors["group"]))
     return figure
 
 

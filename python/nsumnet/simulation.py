@@ -27,7 +27,7 @@ def simulate(
     """A simulated survey, and its true parameters with the hidden groups' `sizes`.
 
     `model`, `prior` and `design` are as in `train`; a number in the prior fixes that parameter. The population is ten
-    million by default, or the next power of ten that holds the largest answer.
+    million by default, or the next power of ten that holds the largest answer. The survey declares `alike`.
     """
     scenario = Scenario.of(model, prior, design)
     sample, truth = scenario.draw(checked_seed(seed), 0, SIMULATION)
@@ -49,6 +49,7 @@ def simulate(
         weights="weights" if columns else None,
         cluster="cluster" if sampling.clustered else None,
         strata="strata" if columns else None,
+        alike=True,
     )
     note = f"This survey is simulated from the {scenario.model.name} model."
     return survey._noting(note), truth | {"sizes": truth["prevalence"] * population}

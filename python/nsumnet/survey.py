@@ -1,6 +1,7 @@
 """A survey, declared once: its answers, the sizes of its known groups, and how it was sampled."""
 
 import copy
+import inspect
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from nsumnet.errors import InputError
 from nsumnet.intake import cautions, design, limits
 from nsumnet.intake.counts import CountReader, caps_by_position, read_codes, read_top_code
 from nsumnet.intake.messages import counted, listing, option, quote, row
-from nsumnet.intake.names import Names, one_or_many
+from nsumnet.intake.names import Names, one_or_many, split_lists
 from nsumnet.intake.sizes import check_sizes, read_population, read_sizes
 from nsumnet.sample import Array, Sample
 
@@ -33,6 +34,8 @@ class Survey:
         weights, cluster, strata: the columns of the sampling design. Clusters are nested in strata.
         top_code: counts above it are lowered to it; one number, or a mapping by column.
         missing_codes: values of a count that stand for no answer.
+        alike: True, or hidden groups' names, to state that they are reported like the known groups. `field` then
+            never widens their intervals.
 
     `notes` says what was dropped, capped or assumed. Those that start with "Warning: " call for a look at the data.
     """
@@ -43,6 +46,7 @@ class Survey:
     cluster: str | None
     strata: str | None
     missing_codes: tuple[float | str, ...]
+    alike: bool | tuple[str, ...]
     notes: tuple[str, ...]
     _data: pd.DataFrame
     _known: dict[str, float]
@@ -62,6 +66,7 @@ class Survey:
         strata: str | None = None,
         top_code: float | Mapping[str, float] | None = None,
         missing_codes: float | str | Iterable[float | str] = (),
+        alike: bool | str | Iterable[str] = False,
     ) -> None:
         _check_frame(frame)
         columns = Names(frame.columns)
@@ -76,6 +81,7 @@ class Survey:
             cluster=cluster,
             strata=strata,
             missing_codes=read_codes(missing_codes),
+            alike=_read_alike(alike, hidden),
             _known=sizes,
             _top_code=read_top_code(top_code),
         )
@@ -112,7 +118,7 @@ class Survey:
 
     def _redeclared(self, **changes: Any) -> "Survey":
         """The same data under a declaration that differs in some keywords."""
-        keywords = ("known", "hidden", "population", "weights", "cluster", "strata", "top_code", "missing_codes")
+        keywords = list(inspect.signature(Survey).parameters)[1:]
         declaration = {keyword: getattr(self, keyword) for keyword in keywords}
         return Survey(self._data, **{**declaration, **changes})._noting(*self._origin)
 
@@ -133,6 +139,17 @@ def _check_frame(frame: Any) -> None:
     if not len(frame):
         raise InputError("The survey has no respondents. Give it one row for each.")
     limits.check_shape(len(frame), frame.shape[1], "The survey")
+
+
+def _read_alike(alike: Any, hidden: tuple[str, ...]) -> bool | tuple[str, ...]:
+    """True, False, or names as `hidden` spells them."""
+    if isinstance(alike, bool | np.bool_):
+        return bool(alike)
+    if isinstance(alike, Mapping | pd.Series) or not all(isinstance(name, str) for name in one_or_many(alike)):
+        raise InputError(f"{option('alike')} is {quote(alike)}. Give True, False, or the names of hidden groups.")
+    groups = Names(hidden, "hidden group")
+    chosen = {groups.find(name, option("alike")) for name in split_lists(one_or_many(alike), groups)}
+    return tuple(hidden[position] for position in sorted(chosen)) or False
 
 
 def _count_positions(survey: Survey, columns: Names) -> list[int]:

@@ -24,12 +24,31 @@ def test_back_estimation_is_estimation_with_one_known_group_hidden(example):
     size = known.pop("twins")
     design = {"weights": "weight", "cluster": "village", "strata": "region"}
     direct = nsumnet.estimate(
-        nsumnet.Survey(example.data, known=known, hidden="twins", population=example.population, **design)
+        nsumnet.Survey(example.data, known=known, hidden="twins", population=example.population, alike=True, **design)
     )
     rows, limits = result.table[result.table["group"] == "twins"], ["estimate", "lower", "upper"]
     assert rows[limits].to_numpy() == pytest.approx(direct.sizes[limits].to_numpy())
     assert rows["covered"].tolist() == ((direct.sizes["lower"] <= size) & (size <= direct.sizes["upper"])).tolist()
     assert len(result.plot().axes) == 6
+
+
+def test_back_estimation_says_what_it_cannot_show_and_places_the_hidden_groups(example):
+    result = nsumnet.back_estimate(example, models=["field", "standard"])
+    assert any("does not mean that they predict a hidden one" in note for note in result.notes)
+    field = result.table[result.table["model"] == "field"]
+    known, hidden = result.plot(kind="errors").axes
+    points = np.column_stack([field["size"], field["estimate"] / field["size"]])
+    np.testing.assert_allclose(known.collections[0].get_offsets(), points)
+    assert [text.get_text() for text in known.texts if text.get_text()] == list(example.known)
+    sizes = nsumnet.estimate(example, models="field").sizes
+    assert {text.get_text(): text.xy[0] for text in hidden.texts} == dict(sizes[["group", "estimate"]].values)
+
+
+def test_the_errors_come_from_a_model_that_has_numbers(answers, declaration):
+    survey = nsumnet.Survey(answers, **declaration | {"hidden": []})
+    result = nsumnet.back_estimate(survey, models=["field", "killworth"])
+    assert result.errors["factor"].between(0.5, 2).all()
+    assert len(result.plot(kind="errors").axes) == 1
 
 
 def test_an_empty_row_is_a_miss(answers, declaration):

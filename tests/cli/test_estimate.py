@@ -43,6 +43,23 @@ def test_the_example_runs_with_the_default_models():
     assert "simulated" in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("arguments", "widened"),
+    [
+        (FILE, [True, True]),
+        ([*FILE, "--alike"], [False, False]),
+        (["--alike", *FILE], [False, False]),
+        ([*FILE, "--alike", "inject_drugs"], [True, False]),
+    ],
+)
+def test_alike_takes_all_hidden_groups_or_those_named(arguments, widened):
+    assert sizes(*arguments, "--hidden", "homeless,inject_drugs", "--models", "field")["widened"].tolist() == widened
+
+
+def test_a_built_in_survey_takes_alike():
+    assert sizes("--example", "--alike=msm,sex_workers", "--models=field")["widened"].tolist() == [False, False, True]
+
+
 def test_esphs_gives_the_value_from_r(esphs_folder, monkeypatch):
     monkeypatch.setenv("NSUMNET_ESPHS", str(esphs_folder))
     assert sizes("--esphs", *QUICK, "--hidden", "msm")["estimate"].item() == pytest.approx(2038.699806)

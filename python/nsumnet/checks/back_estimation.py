@@ -12,9 +12,9 @@ import pandas as pd
 from nsumnet.answer import Request
 from nsumnet.arguments import checked_level, checked_seed
 from nsumnet.display import Displayed, Table, number
-from nsumnet.errors import NotApplicableError
+from nsumnet.errors import InputError, NotApplicableError
 from nsumnet.estimation import sample_of
-from nsumnet.methods import Models, merged_notes, resolve
+from nsumnet.methods import Method, Models, merged_notes, resolve
 from nsumnet.progress import progress_bar
 from nsumnet.quantiles import estimate_and_limits
 from nsumnet.survey import Survey
@@ -26,15 +26,38 @@ __all__ = ["BackEstimates", "back_estimate"]
 
 REPLICATES = 2000
 
+LIMIT_NOTE = (
+    "That the known groups predict one another does not mean that they predict a hidden one, which may be rarer than "
+    "they are, or of another kind. These intervals are never widened for that. The plot of kind 'errors' shows where "
+    "the hidden groups lie among the known ones."
+)
+
+
+def _leading_model(table: pd.DataFrame) -> str:
+    """The first of the models that estimated the most known groups."""
+    return str(table.groupby("model", sort=False)["estimate"].count().idxmax())
+
+
+def _hidden_estimates(survey: Survey, method: Method, level: float, seed: int) -> pd.DataFrame:
+    sizes = np.empty(0)
+    if survey.hidden:
+        answer = method(sample_of(survey), Request(survey.hidden, level, REPLICATES, seed))
+        sizes = estimate_and_limits(answer.prevalence, answer.probabilities, level)[:, 0] * survey.population
+    return pd.DataFrame({"group": np.array(survey.hidden, object), "estimate": sizes})
+
 
 class BackEstimates(Displayed):
     """table: model, group, size, estimate, lower, upper, covered. An empty row is a miss.
 
     summary: model, groups, covered, mean_absolute_log_error, interval_score.
+    errors: group, size, factor (the estimate over the size), under the first model that estimated the most of them.
+    hidden: group, estimate, under that model.
     """
 
-    def __init__(self, table: pd.DataFrame, level: float, notes: list[str]) -> None:
-        self.table, self.notes, self._level = table, notes, level
+    def __init__(self, table: pd.DataFrame, hidden: pd.DataFrame, level: float, notes: list[str]) -> None:
+        self.table, self.hidden, self.notes, self._level = table, hidden, notes, level
+        leading = table[table["model"] == _leading_model(table)].reset_index(drop=True)
+        self.errors = leading[["group", "size"]].assign(factor=leading["estimate"] / leading["size"])
         # Sizes count as at least one person, so that a limit of zero has a logarithm.
         size, estimate, lower, upper = (
             np.log(table[name].clip(lower=1)) for name in ("size", "estimate", "lower", "upper")
@@ -48,11 +71,16 @@ class BackEstimates(Displayed):
             interval_score=("score", "mean"),
         )
 
-    def plot(self) -> "Figure":
-        """Estimated against true size, a panel for each model."""
-        from nsumnet.plots import plot_back_estimates
+    def plot(self, *, kind: str = "estimates") -> "Figure":
+        """The kinds are "estimates", against true size with a panel for each model, and "errors": each known group's
+        reporting error against its size, with the hidden groups' estimates marked."""
+        from nsumnet.plots import plot_back_estimates, plot_errors
 
-        return plot_back_estimates(self.table, self._level)
+        if kind == "estimates":
+            return plot_back_estimates(self.table, self._level)
+        if kind == "errors":
+            return plot_errors(self.errors, self.hidden)
+        raise InputError(f"There is no plot of kind {kind!r}. Use 'estimates' or 'errors'.")
 
     def _tables(self) -> list[Table]:
         rows = [
@@ -86,4 +114,5 @@ def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95,
             advance(1)
     columns = ["model", "group", "size", "estimate", "lower", "upper", "covered"]
     table = pd.DataFrame([row for part in rows.values() for row in part], columns=columns)
-    return BackEstimates(table, level, [*survey.notes, *merged_notes(notes)])
+    hidden = _hidden_estimates(survey, methods[_leading_model(table)], level, seed)
+    return BackEstimates(table, hidden, level, [*survey.notes, LIMIT_NOTE, *merged_notes(notes)])

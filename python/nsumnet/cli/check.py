@@ -58,8 +58,21 @@ def _run(
 @format_option
 @output_option
 @plot_option
+@click.option(
+    "--plot-kind",
+    type=click.Choice(["estimates", "errors"]),
+    default="estimates",
+    show_default=True,
+    help="Back-estimation's figure: estimates against true sizes, or each known group's error against its size.",
+)
 def check(
-    survey: Survey, only: str | None, form: str | None, output: str | None, plot: str | None, **options: Any
+    survey: Survey,
+    only: str | None,
+    form: str | None,
+    output: str | None,
+    plot: str | None,
+    plot_kind: str,
+    **options: Any,
 ) -> None:
     """Back-estimate the known groups, check each model's fit, and compare the models.
 
@@ -83,4 +96,4 @@ def check(
         write_text("\n\n".join(result.to_string() for result in results.values()) + "\n", form, output)
     print_notes(dict.fromkeys([*(note for result in results.values() for note in result.notes), *notes]))
     for name in figures.keys() & results.keys():
-        save_figure(results[name].plot(), figures[name])
+        save_figure(results[name].plot(kind=plot_kind) if name == "back" else results[name].plot(), figures[name])

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 # What can be changed about a survey that comes with its own declaration.
-_ADJUSTABLE = ("hidden", "top_code", "missing_codes")
+_ADJUSTABLE = ("hidden", "top_code", "missing_codes", "alike")
+# What a bare --alike stands for. No argument can hold this character.
+_EVERY_GROUP = "\0"
 
 
 def assignments(values: tuple[str, ...], example: str) -> dict[str, str]:
@@ -65,6 +67,14 @@ _DECLARATION: dict[str, dict[str, Any]] = {
         "help": "Lower counts above K to K. For single columns, repeat it as COLUMN=K.",
     },
     "missing_codes": {"metavar": "A,B", "multiple": True, "callback": _codes, "help": "Counts that mean no answer."},
+    "alike": {
+        "metavar": "[A,B]",
+        "multiple": True,
+        "is_flag": False,
+        "flag_value": _EVERY_GROUP,
+        "help": "State that all hidden groups, or those named, are reported like the known ones: field then never "
+        "widens their intervals.",
+    },
     "sheet": {"metavar": "NAME", "help": "The survey's sheet in a workbook, or its data frame in an rda file."},
     "known_sheet": {"metavar": "NAME", "help": "The same, for the table of known groups."},
     "encoding": {"metavar": "NAME", "help": "Encoding of text files that are not Unicode, such as cp1251."},
@@ -96,6 +106,11 @@ def _built_in(source: str, given: dict[str, Any]) -> "Survey":
 def _load(path: str | None, esphs: bool, example: bool, given: dict[str, Any], needs_hidden: bool) -> "Survey":
     from nsumnet.intake.names import CommaList
 
+    if alike := given.get("alike"):
+        # A bare --alike just before SURVEY takes the file for its value.
+        if not (path or esphs or example) and os.path.isfile(alike[-1]):
+            path, alike = alike[-1], (_EVERY_GROUP,)
+        given["alike"] = _EVERY_GROUP in alike or [CommaList(value) for value in alike]
     sources = [name for name, chosen in (("SURVEY", path), ("--esphs", esphs), ("--example", example)) if chosen]
     if len(sources) != 1:
         raise click.UsageError("Give exactly one of a SURVEY file, --esphs and --example.")

@@ -32,7 +32,8 @@ _PER_CLUSTER = 20
 def load_example() -> Survey:
     """A simulated survey of 1,200 respondents in 60 villages of 4 regions, the same at every call.
 
-    Every group is somewhat over- or under-reported, as real ones are.
+    Every group is somewhat over- or under-reported, as real ones are. Hidden and known groups are so in the same way,
+    and the survey declares them `alike`.
     """
     # Unlike a Generator's, this stream is frozen across NumPy releases, so printed results stay true.
     rng = np.random.RandomState(2011)
@@ -60,6 +61,7 @@ def load_example() -> Survey:
         weights="weight",
         cluster="village",
         strata="region",
+        alike=True,
     )
     truth = ", ".join(f"{name} {size:,}" for name, size in HIDDEN.items())
     return survey._noting(f"This survey is simulated and describes no real place. Its true sizes are: {truth}.")

@@ -131,6 +131,7 @@ def read_survey(
     known_sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    alike: bool | str | Iterable[str] = False,
 ) -> Survey:
     """Read a CSV, TSV, xlsx, Stata, SPSS, rds or rda file. The keywords are those of `Survey`, and:
 
@@ -170,6 +171,13 @@ def read_survey(
         if named := labels.get(frame.columns[position]):
             notes += check_labels(frame.iloc[:, position], named, codes)
     survey = Survey(
-        frame, known=sizes, hidden=hidden, population=population, top_code=top_code, missing_codes=codes, **design
+        frame,
+        known=sizes,
+        hidden=hidden,
+        population=population,
+        top_code=top_code,
+        missing_codes=codes,
+        alike=alike,
+        **design,
     )
     return survey._noting(*notes, *left_out)

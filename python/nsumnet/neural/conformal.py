@@ -65,6 +65,6 @@ def conformalize(
                 "The estimator gives no number for too many of these surveys, and no stretch can cover those. "
                 "Train one for this prior and design."
             )
-        adjusted = replace(estimator, prior=dict(estimator.prior), _stretch=stretch)
+        adjusted = replace(estimator, prior=dict(estimator.prior), _stretch=stretch, _shipped=False)
         table = evaluate(adjusted, scenario, min(surveys, 2000), seed, ASSESSMENT, starmap)
     return replace(adjusted, coverage=measured_coverage(table))

@@ -75,6 +75,7 @@ class Estimator:
     _stretch: Mapping[str, Array] = field(default_factory=dict)  # conformal factors, (Q,) by target
     _model: Model | None = None  # the simulator is never saved
     _clipped: bool = True  # to the prior's bounds
+    _shipped: bool = False  # opened by a shipped network's name, and not changed since
 
     def __repr__(self) -> str:
         return f"<nsumnet.Estimator '{self.name}': {', '.join(self.targets)}, from the {self.summary} summary>"

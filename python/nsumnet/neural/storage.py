@@ -116,6 +116,7 @@ def load_estimator(path: str | os.PathLike[str]) -> Estimator:
             _training=facts["training"],
             _networks=networks,
             _stretch=stretch,
+            _shipped=path in SHIPPED,
         )
     except (KeyError, TypeError, AttributeError) as error:
         raise _damaged(path) from error
