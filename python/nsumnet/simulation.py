@@ -7,13 +7,22 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arguments import checked_seed
+from nsumnet.intake.sizes import looks_like_a_share
 from nsumnet.models.design import Design
 from nsumnet.models.priors import Prior
 from nsumnet.models.scenario import ModelLike, Scenario
 from nsumnet.neural.pool import SIMULATION
+from nsumnet.sample import Sample
 from nsumnet.survey import Survey
 
 __all__ = ["simulate"]
+
+
+def _default_population(sample: Sample) -> int:
+    population = 10 ** math.ceil(math.log10(max(sample.known.max() + 1, sample.hidden.max() + 1, 1e7)))
+    while any(looks_like_a_share(share * population) for share in sample.prevalence):
+        population *= 10
+    return population
 
 
 def simulate(
@@ -27,14 +36,15 @@ def simulate(
     """A simulated survey, and its true parameters with the hidden groups' `sizes`.
 
     `model`, `prior` and `design` are as in `train`; a number in the prior fixes that parameter. The population is ten
-    million by default, or the next power of ten that holds the largest answer. The survey declares `alike`.
+    million by default, or the next power of ten that holds the largest answer and the smallest known group. The survey
+    declares `alike`.
     """
     scenario = Scenario.of(model, prior, design)
     sample, truth = scenario.draw(checked_seed(seed), 0, SIMULATION)
     known = {f"known_{k + 1}": counts for k, counts in enumerate(sample.known)}
     hidden = {f"hidden_{k + 1}": counts for k, counts in enumerate(sample.hidden)}
     if population is None:
-        population = 10 ** math.ceil(math.log10(max(sample.known.max() + 1, sample.hidden.max() + 1, 1e7)))
+        population = _default_population(sample)
 
     sampling, columns = sample.sampling, {}
     if not sampling.is_simple:

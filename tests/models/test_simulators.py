@@ -157,3 +157,8 @@ def test_heaping_and_top_coding_nest_around_any_function():
     assert (model.name, counts(model, 1).tolist()) == ("ramp+heaping+top_coding", [[3, 10, 10, 15, 30]])
     with pytest.raises(nsumnet.InputError, match=r"design\.ties"):
         counts(nsumnet.barrier(ramp), 1, barrier=0.1)
+
+
+def test_the_default_population_grows_to_hold_a_rare_known_group():
+    survey, _ = nsumnet.simulate("standard", design=nsumnet.Design(respondents=50, known=[0.01, 1.234e-6]))
+    assert (survey.population, survey.known["known_2"]) == (10**8, pytest.approx(123.4))

@@ -17,6 +17,10 @@ _NAME_HEADERS = {"group", "name", "id", "index", "variable", "column", "populati
 _YEAR_HEADERS = {"year", "date", "id", "no", "no.", "#", ""}
 
 
+def looks_like_a_share(size: float) -> bool:
+    return size < 100 and not math.isclose(size, round(size))
+
+
 def people(cell: Any, what: str, decimal: str | None = None) -> float:
     """A number of people, as an int where it is whole."""
     point, comma = readings(cell)
@@ -33,8 +37,7 @@ def people(cell: Any, what: str, decimal: str | None = None) -> float:
         value = comma if decimal == "," else point
     if not math.isfinite(value) or value <= 0:
         raise InputError(f"{what} is {quote(cell)}. Give a number of people above zero.")
-    whole = math.isclose(value, round(value))
-    if value < 100 and not whole:
+    if looks_like_a_share(value):
         raise InputError(
             f"{what} is {quote(cell)}, which looks like a share, a percentage or a figure in thousands. "
             "Give it as a number of people."
