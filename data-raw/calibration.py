@@ -11,13 +11,13 @@ import pandas as pd
 from scipy import special, stats
 
 import nsumnet
-from nsumnet.checks.assessment import Assessment
+from nsumnet.arrays import Array
 from nsumnet.models import paper
-from nsumnet.models.scenario import Scenario
-from nsumnet.neural.evaluation import measured_coverage
-from nsumnet.neural.pool import ASSESSMENT
+from nsumnet.models.scenario import ASSESSMENT, Scenario
+from nsumnet.neural.estimator import trained_part
 from nsumnet.neural.storage import SHIPPED
-from nsumnet.sample import Array
+from nsumnet.training.assessment import Assessment
+from nsumnet.training.evaluation import measured_coverage
 from runs import ROOT, SEED, Run
 
 
@@ -52,7 +52,7 @@ def coverage(run: Run) -> None:
         record = measured_coverage(
             assessment.table.assign(target=assessment.table["parameter"].str.removeprefix("log_"))
         )
-        path = run.path(f"python/nsumnet/pretrained/{name}.safetensors")
+        path = run.path(f"python/nsumnet/neural/pretrained/{name}.safetensors")
         replace(nsumnet.load_estimator(name), coverage=record).save(path)
     run.publish("coverage", pd.concat(levels)[["model", "parameter", "level", "coverage", "width", "empty"]])
     run.publish("coverage-by-third", pd.concat(thirds)[["model", "parameter", "split", "third", "coverage"]])
@@ -77,7 +77,7 @@ def against_closed_form(model: str, surveys: int) -> dict[str, float]:
     scenario, estimator, errors = Scenario.of("standard", prior, design), nsumnet.load_estimator(model), []
     for index in range(surveys):
         sample, _ = scenario.draw(SEED, index, ASSESSMENT)
-        network = estimator._posterior(sample).log_prevalence[:, [0, 4, 8]]
+        network = trained_part(estimator).posterior(sample).log_prevalence[:, [0, 4, 8]]
         for ties, (lower, median, upper) in zip(sample.hidden.sum(axis=1), network, strict=True):
             if ties >= 10 and sample.prevalence.max() < 0.05:
                 exact, sd = exact_posterior(ties, sample.total.sum(), sample.prevalence.sum())

@@ -8,17 +8,18 @@ import pandas as pd
 from scipy import special
 
 import nsumnet
-from nsumnet.checks.classifier import DESIGN, draw_labelled, log_evidence
+from nsumnet.arrays import Array
 from nsumnet.checks.fit import compare_statistics
 from nsumnet.models import BUILT_IN, field
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Model, Ties, poisson
 from nsumnet.models.priors import Parameters, Prior
-from nsumnet.models.scenario import Scenario
-from nsumnet.neural.pool import ASSESSMENT
+from nsumnet.models.scenario import ASSESSMENT, Scenario
+from nsumnet.neural.classifier import DESIGN, log_evidence
+from nsumnet.neural.estimator import trained_part
 from nsumnet.neural.scope import design_mismatch
 from nsumnet.neural.storage import SHIPPED
-from nsumnet.sample import Array
+from nsumnet.training.model_choice import draw_labelled
 from runs import SEED, Run
 
 AGE_BANDS = nsumnet.Design(known=(0.19, 0.27, 0.33, 0.16, 0.09))
@@ -64,7 +65,7 @@ def capped_coverage(surveys: int) -> float:
             capped = type(sample)(
                 sample.known.clip(max=95), sample.hidden.clip(max=95), sample.prevalence, sample.sampling
             )
-            limits = np.exp(estimator._posterior(capped).log_prevalence)
+            limits = np.exp(trained_part(estimator).posterior(capped).log_prevalence)
             hits.append((limits[:, 0] <= truth["prevalence"]) & (truth["prevalence"] <= limits[:, -1]))
     return float(np.mean(hits))
 
@@ -135,7 +136,7 @@ def fit(run: Run) -> None:
 def classified(surveys: int) -> tuple[Array, Array]:
     """True labels and probabilities, for the fresh surveys that the classifier answers."""
     drawn = (draw_labelled(SEED, index, ASSESSMENT) for index in range(surveys))
-    pairs = [(label, log_evidence(sample)) for label, sample in drawn if not design_mismatch(DESIGN, "pairs", sample)]
+    pairs = [(label, log_evidence(sample)) for label, sample in drawn if not design_mismatch(DESIGN, sample)]
     return np.array([pair[0] for pair in pairs]), special.softmax([pair[1] for pair in pairs], axis=1)
 
 

@@ -11,12 +11,13 @@ from typing import Any
 import pandas as pd
 
 import nsumnet
-from nsumnet.atomic import write_atomically
-from nsumnet.checks.assessment import Assessment
 from nsumnet.models.scenario import Scenario
-from nsumnet.neural.loop import PAPER_PROTOCOL, Protocol
-from nsumnet.neural.training import Task
-from nsumnet.parallel import Workers, read_workers
+from nsumnet.neural.estimator import trained_part
+from nsumnet.output.writing import write_atomically
+from nsumnet.training.assessment import Assessment
+from nsumnet.training.loop import PAPER_PROTOCOL, Protocol
+from nsumnet.training.task import Task
+from nsumnet.training.workers import Workers, read_workers
 
 ROOT = Path(__file__).resolve().parent.parent
 SEED = 2026
@@ -70,7 +71,7 @@ class Run:
     def assessed(self, name: str, estimator: nsumnet.Estimator, surveys: int, **scenario: Any) -> Assessment:
         """The assessment of this name, made now unless an earlier run made it with the same weights."""
         weights = b"".join(
-            w.tobytes() for _, net in sorted(estimator._networks.items()) for _, w in sorted(net.items())
+            w.tobytes() for _, net in sorted(trained_part(estimator).weights.items()) for _, w in sorted(net.items())
         )
         path = self.path(f"data-raw/work/assessments/{name}-{surveys}-{zlib.crc32(weights):x}.csv")
         if not path.exists():

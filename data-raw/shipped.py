@@ -8,8 +8,8 @@ calibration.py then measures their coverage and records it in the files.
 from functools import partial
 
 import nsumnet
-from nsumnet.checks.classifier import train_classifier
 from nsumnet.neural.storage import SHIPPED
+from nsumnet.training.model_choice import train_classifier
 from runs import Run
 
 SEED = 1
@@ -17,7 +17,7 @@ SEED = 1
 
 def make(run: Run, name: str) -> None:
     simulations, checkpoints = run.size(60_000, 20), run.path("data-raw/work/shipped")
-    path = run.path(f"python/nsumnet/pretrained/{name}.safetensors")
+    path = run.path(f"python/nsumnet/neural/pretrained/{name}.safetensors")
     if name == "classifier":
         train_classifier(path, simulations // 2, SEED, run.workers, checkpoints)
     else:

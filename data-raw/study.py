@@ -14,17 +14,17 @@ import numpy as np
 import pandas as pd
 
 import nsumnet
-from nsumnet.atomic import write_atomically
 from nsumnet.baselines.nuts import sample_posterior
-from nsumnet.checks.assessment import Assessment
 from nsumnet.models import BUILT_IN, latent, paper
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Simulator, Ties, poisson
 from nsumnet.models.priors import Prior
-from nsumnet.models.scenario import Scenario
-from nsumnet.neural.pool import ASSESSMENT
-from nsumnet.parallel import mapper
-from nsumnet.quantiles import LEVELS
+from nsumnet.models.scenario import ASSESSMENT, Scenario
+from nsumnet.neural.estimator import trained_part
+from nsumnet.output.writing import write_atomically
+from nsumnet.quantiles.levels import LEVELS
+from nsumnet.training.assessment import Assessment
+from nsumnet.training.workers import mapper
 from runs import ROOT, SEED, Run
 from rwanda import train_for_rwanda
 
@@ -73,7 +73,7 @@ def networks(run: Run) -> None:
             plt.close(figure)
     run.publish("study-performance", pd.concat(tables))
     epochs = [
-        (model, run.trained(f"paper-{model}", scenario(model), "rows")._training["epochs_run"])
+        (model, trained_part(run.trained(f"paper-{model}", scenario(model), "rows")).record["epochs_run"])
         for model in paper.MODELS
     ]
     run.publish("study-epochs", pd.DataFrame(epochs, columns=["model", "epochs"]))

@@ -16,11 +16,11 @@ import pandas as pd
 from scipy import special
 
 import nsumnet
-from nsumnet import widening
+from nsumnet.arrays import Array
 from nsumnet.models import field
 from nsumnet.models.priors import support
-from nsumnet.quantiles import LEVELS, interval_levels
-from nsumnet.sample import Array
+from nsumnet.quantiles.levels import LEVELS, interval_levels
+from nsumnet.sizes import widening
 from runs import ROOT, Run
 
 LARGEST_SHARE, SIZE_GAP, LEAST_KNOWN = 0.05, 3, 4

@@ -42,7 +42,7 @@ def esphs_folder(needs):
 
 @pytest.fixture(scope="session")
 def esphs(esphs_folder):
-    from nsumnet.data.esphs import load_esphs
+    from nsumnet.datasets.esphs import load_esphs
 
     return load_esphs(esphs_folder)
 
@@ -57,7 +57,7 @@ def rscript(needs):
 @pytest.fixture(autouse=True)
 def _no_download(monkeypatch):
     """Without a scheme, the address fails before any connection is made."""
-    monkeypatch.setattr("nsumnet.data.esphs.URL", "no-download-in-tests/")
+    monkeypatch.setattr("nsumnet.datasets.esphs.URL", "no-download-in-tests/")
 
 
 @pytest.fixture

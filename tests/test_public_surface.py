@@ -1,4 +1,4 @@
-"""What users' programs rely on. A release may add to these lists, but never change or remove an entry."""
+"""What users' programs rely on. A release may add names, keywords with defaults, flags and last columns: no more."""
 
 import inspect
 from pathlib import Path
@@ -58,32 +58,56 @@ FLAGS = {
 }
 
 
-def public(value):
-    return " ".join(name for name in dir(value) if not name.startswith("_"))
+def parameters(signature):
+    return [one.replace(annotation=one.empty) for one in signature.parameters.values()]
+
+
+def keeps(released, function):
+    """Whether each released parameter is as it was, in order, and any other is a keyword with a default."""
+    old, new = parameters(inspect.signature(eval(f"lambda {released}: None"))), parameters(inspect.signature(function))
+    added = [one for one in new if one not in old]
+    optional = all(one.kind is one.KEYWORD_ONLY and one.default is not one.empty for one in added)
+    return optional and [one for one in new if one in old] == old
 
 
 def test_names():
-    assert sorted(nsumnet.__all__) == sorted([*SIGNATURES, *OTHER_NAMES])
+    assert {*SIGNATURES, *OTHER_NAMES} <= set(nsumnet.__all__) <= set(dir(nsumnet))
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_signatures(name):
-    parameters = inspect.signature(getattr(nsumnet, name)).parameters.values()
-    bare = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
-    assert str(bare) == f"({SIGNATURES[name]})"
+    assert keeps(SIGNATURES[name], getattr(nsumnet, name))
 
 
-def test_flags():
-    found = {name: {parameter.opts[0] for parameter in command.params} for name, command in main.commands.items()}
-    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
+@pytest.mark.parametrize(
+    ("function", "admitted"),
+    [
+        (lambda a, *, b=1, c=2: None, True),
+        (lambda a, *, b=2: None, False),
+        (lambda a, *, b=1, c: None, False),
+        (lambda a, c=2, *, b=1: None, False),
+        (lambda z, *, b=1: None, False),
+        (lambda a: None, False),
+    ],
+)
+def test_only_keywords_with_defaults_may_be_added(function, admitted):
+    assert keeps("a, *, b=1", function) == admitted
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(command):
+    found, released = {one.opts[0]: one for one in main.commands[command].params}, set(FLAGS[command].split())
+    assert released <= set(found)
+    assert [flag for flag in set(found) - released if found[flag].required] == []
 
 
 def test_attributes(example):
-    assert public(example) == "alike cluster data hidden known missing_codes notes population strata top_code weights"
-    assert public(nsumnet.estimate(example)) == "degree notes parameters plot quantiles sizes to_string"
-    assert (
-        public(nsumnet.load_estimator("sbm")) == "coverage design name prior quantile_levels save seed summary targets"
-    )
+    released = [
+        (example, "alike cluster data hidden known missing_codes notes population strata top_code weights"),
+        (nsumnet.estimate(example), "degree notes parameters plot quantiles sizes to_string"),
+        (nsumnet.load_estimator("sbm"), "coverage design name prior quantile_levels save seed summary targets"),
+    ]
+    assert [name for value, names in released for name in names.split() if not hasattr(value, name)] == []
 
 
 def test_result_columns(answers, declaration, needs):
@@ -111,14 +135,15 @@ def test_result_columns(answers, declaration, needs):
             "parameter level bias mean_absolute_error correlation coverage coverage_lower coverage_upper width",
         ),
     ]
-    assert [" ".join(table.columns) for table, _ in expected] == [columns for _, columns in expected]
+    for table, columns in expected:
+        assert list(table.columns[: len(columns.split())]) == columns.split()
 
 
 def test_r_exports():
     exports = (FIXTURES.parent.parent / "r-wrapper/NAMESPACE").read_text().splitlines()
     names = {line.removeprefix("export(").removesuffix(")") for line in exports if line.startswith("export(")}
     functions = ("back_estimate", "check_fit", "compare_models", "estimate", "example", "install", "survey")
-    assert names == {"esphs", *(f"nbe_{name}" for name in functions)}
+    assert names >= {"esphs", *(f"nbe_{name}" for name in functions)}
 
 
 @pytest.mark.parametrize("summary", ["pairs", "groups", "rows"])

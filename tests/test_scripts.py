@@ -52,7 +52,7 @@ def test_the_rwanda_estimators_are_made(tmp_path, esphs_folder):
 
 def test_the_shipped_networks_are_made_and_measured(tmp_path):
     run("shipped.py", tmp_path, "field", "classifier")
-    assert nsumnet.load_estimator(tmp_path / "python/nsumnet/pretrained/field.safetensors").summary == "groups"
+    assert nsumnet.load_estimator(tmp_path / "python/nsumnet/neural/pretrained/field.safetensors").summary == "groups"
     run("calibration.py", tmp_path)
     run("checks.py", tmp_path, "field", "visibility", "fit", "classifier")
     assert_like_the_published_tables(tmp_path, 10)

@@ -3,27 +3,27 @@
 The names in `__all__` are the public interface. The modules that define them are not.
 """
 
-from nsumnet.checks.assessment import assess
 from nsumnet.checks.back_estimation import back_estimate
 from nsumnet.checks.comparison import compare_models
 from nsumnet.checks.fit import check_fit
-from nsumnet.data.esphs import load_esphs, load_networkreporting
-from nsumnet.data.example import load_example
-from nsumnet.data.files import read_survey
+from nsumnet.datasets.esphs import load_esphs
+from nsumnet.datasets.example import load_example
+from nsumnet.datasets.networkreporting import load_networkreporting
 from nsumnet.errors import InputError, MissingExtraError
-from nsumnet.estimates import Estimates
-from nsumnet.estimation import estimate
 from nsumnet.models.design import Design
 from nsumnet.models.mechanisms import barrier, heaping, top_coding, transmission
 from nsumnet.models.paper import DESIGN as PAPER_DESIGN
 from nsumnet.models.paper import PRIOR as PAPER_PRIOR
 from nsumnet.models.priors import Beta, LogUniform, Normal, Uniform
-from nsumnet.neural.conformal import conformalize
-from nsumnet.neural.estimator import Estimator
-from nsumnet.neural.storage import load_estimator
-from nsumnet.neural.training import train
-from nsumnet.simulation import simulate
-from nsumnet.survey import Survey
+from nsumnet.models.simulation import simulate
+from nsumnet.neural.estimator import Estimator, load_estimator
+from nsumnet.sizes.hidden_sizes import Estimates
+from nsumnet.sizes.scale_up import estimate
+from nsumnet.survey.declaration import Survey
+from nsumnet.survey.reading import read_survey
+from nsumnet.training.assessment import assess
+from nsumnet.training.conformal import conformalize
+from nsumnet.training.task import train
 
 __version__ = "0.1.0"
 

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 import nsumnet
-from nsumnet.baselines.bootstrap import MOST_UNITS, replicate_totals
-from nsumnet.sample import Sample
+from nsumnet.baselines.ratios import _interval
+from nsumnet.quantiles.levels import LEVELS
+from nsumnet.survey.bootstrap import MOST_UNITS, replicate_totals
+from nsumnet.survey.sample import Sample
 
 
 def unweighted(survey):
@@ -68,6 +70,11 @@ def test_no_degrees_of_freedom_give_no_interval(answers, declaration):
     assert fit.sizes[["lower", "upper"]].isna().all(axis=None)
     assert fit.sizes.query("model == 'killworth'")["estimate"].gt(0).all()
     assert any("no degrees of freedom" in note for note in fit.notes)
+
+
+def test_one_interval_can_have_several_notes():
+    _, notes = _interval(1.0, np.array([np.nan, 0.5, 1.5]), freedom=3, probabilities=LEVELS, level=0.95)
+    assert ["leaves out" in notes[0], "too narrow" in notes[1]] == [True, True]
 
 
 def test_no_size_exceeds_the_population():

@@ -22,6 +22,7 @@ import numpy as np
 import nsumnet
 from nsumnet.baselines.nuts import sample_posterior
 from nsumnet.neural.head import pinball
+from nsumnet.survey.declaration import sample_of
 
 HERE = Path(__file__).parent
 PAPER = {"prior": nsumnet.PAPER_PRIOR, "design": nsumnet.PAPER_DESIGN}
@@ -44,7 +45,7 @@ def nuts():
     surveys = [nsumnet.simulate("standard", **PAPER, seed=seed)[0] for seed in range(4)]
 
     def sample(survey):
-        return seconds(lambda: sample_posterior(survey._sample, nsumnet.PAPER_PRIOR, 0, cores=1))
+        return seconds(lambda: sample_posterior(sample_of(survey), nsumnet.PAPER_PRIOR, 0, cores=1))
 
     def network(survey):
         return seconds(lambda: nsumnet.estimate(survey, models="standard").sizes, 300)

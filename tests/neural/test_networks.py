@@ -7,11 +7,10 @@ from scipy import optimize, stats
 
 import nsumnet
 from nsumnet.models.scenario import Scenario
-from nsumnet.neural import network
 from nsumnet.neural.grid import GRIDS, histogram, nodes
 from nsumnet.neural.head import NUMPY, cumulative_gaps, pinball
-from nsumnet.neural.loop import _backend
-from nsumnet.neural.training import Task
+from nsumnet.training.loop import _backend
+from nsumnet.training.task import Task
 
 
 @settings(derandomize=True, max_examples=50, database=None)
@@ -47,8 +46,8 @@ def test_numpy_and_torch_agree(needs, summary):
     for inputs in task.examples(0, 0, 0).values():
         weights = {name: w + rng.normal(0, 0.02, w.shape) for name, w in task.initial(rng, inputs).items()}
         tensors = [{name: xp.constant(value) for name, value in part.items()} for part in (weights, inputs)]
-        expected = network.quantiles(NUMPY, weights, inputs, task.levels)[0]
-        assert network.quantiles(xp, *tensors, task.levels)[0].numpy() == pytest.approx(expected, abs=1e-4)
+        expected = task.summary.forward(NUMPY, weights, inputs)[0]
+        assert task.summary.forward(xp, *tensors)[0].numpy() == pytest.approx(expected, abs=1e-4)
 
 
 def test_the_whole_row_network_has_the_papers_layers():
@@ -56,4 +55,4 @@ def test_the_whole_row_network_has_the_papers_layers():
     weights = task.initial(np.random.default_rng(0), task.examples(0, 0, 0)["survey"])
     shapes = [w.shape[::-1] for name, w in weights.items() if name.endswith("weight")]
     assert shapes == [(9, 128), (128, 128), (128, 64), *[(64, 128), (128, 128), (128, 5)] * 3]
-    assert task.levels == (0.025, 0.5, 0.975)
+    assert task.summary.levels == (0.025, 0.5, 0.975)

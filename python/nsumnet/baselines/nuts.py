@@ -13,11 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from nsumnet.answer import Answer, Request
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError, require
 from nsumnet.models.priors import SHARED_PRIOR, Beta, Entry, LogUniform, Prior, Uniform, support
-from nsumnet.quantiles import bounds_reached, probabilities_for
-from nsumnet.sample import Array, Sample, Sampling
+from nsumnet.quantiles.answer import Answer, Request
+from nsumnet.quantiles.levels import bounds_reached, probabilities_for
+from nsumnet.survey.sample import Sample
+from nsumnet.survey.variance import Sampling
 
 __all__ = ["Draws", "nuts", "sample_posterior"]
 

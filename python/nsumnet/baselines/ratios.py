@@ -8,10 +8,11 @@ With P the known groups' total prevalence, a respondent's degree is d_i = S_i / 
 
 import numpy as np
 
-from nsumnet.answer import Answer, Request
-from nsumnet.baselines.bootstrap import MOST_UNITS, replicate_totals
-from nsumnet.quantiles import interval_levels, probabilities_for
-from nsumnet.sample import Array, Sample
+from nsumnet.arrays import Array
+from nsumnet.quantiles.answer import Answer, Request
+from nsumnet.quantiles.levels import interval_levels, probabilities_for
+from nsumnet.survey.bootstrap import MOST_UNITS, replicate_totals
+from nsumnet.survey.sample import Sample
 
 __all__ = ["killworth", "pimle"]
 
@@ -48,8 +49,8 @@ def _bootstrapped(sample: Sample, above: Array, below: Array, request: Request) 
     for k, name in enumerate([*(f"'{group}'" for group in request.groups), "mean degree"]):
         gaps = k < groups and np.isnan(sample.hidden[k]).any()
         freedom = (sample.answered(k) if gaps else sample).sampling.degrees_of_freedom
-        quantiles[k], note = _interval(estimates[k], replicated[k], freedom, probabilities, request.level)
-        notes += [note.replace("{name}", name)] if note else []
+        quantiles[k], remarks = _interval(estimates[k], replicated[k], freedom, probabilities, request.level)
+        notes += [remark.replace("{name}", name) for remark in remarks]
         if k < groups and np.isnan(estimates[k]):
             status[k] = "out_of_range"
         elif k < groups and np.nanmax(quantiles[k]) > 1:
@@ -60,29 +61,29 @@ def _bootstrapped(sample: Sample, above: Array, below: Array, request: Request) 
 
 def _interval(
     estimate: float, replicated: Array, freedom: int, probabilities: tuple[float, ...], level: float
-) -> tuple[Array, str | None]:
+) -> tuple[Array, list[str]]:
     """Quantiles with the estimate in the middle, and what the reader must know about them."""
     middle, usable = len(probabilities) // 2, np.minimum(replicated[~np.isnan(replicated)], 1e300)
     quantiles = np.where(np.arange(len(probabilities)) == middle, estimate, np.nan)
     if np.isnan(estimate):
-        return (
-            quantiles,
-            "Warning: no number from {model} for {name}: nobody who answered knows a known group's member.",
-        )
+        return quantiles, [
+            "Warning: no number from {model} for {name}: nobody who answered knows a known group's member."
+        ]
     if estimate == 0:
-        return quantiles, "No interval from {model} for {name}: there are no ties to resample."
+        return quantiles, ["No interval from {model} for {name}: there are no ties to resample."]
     if freedom < 1:
-        return quantiles, "Warning: no interval from {model} for {name}: the design has no degrees of freedom."
+        return quantiles, ["Warning: no interval from {model} for {name}: the design has no degrees of freedom."]
     limits = np.quantile(usable, probabilities) if len(usable) else quantiles
     lower, upper = limits[list(interval_levels(probabilities)[level])]
     if not upper - lower > 1e-9 * estimate:
-        return quantiles, "Warning: no interval from {model} for {name}: the bootstrap replicates do not vary."
+        return quantiles, ["Warning: no interval from {model} for {name}: the bootstrap replicates do not vary."]
     quantiles[:middle] = np.minimum(limits[:middle], estimate)
     quantiles[middle + 1 :] = np.maximum(limits[middle + 1 :], estimate)
+    notes = []
     if len(usable) < len(replicated):
-        return quantiles, "Warning: the interval of {model} for {name} leaves out replicates with no known ties."
+        notes.append("Warning: the interval of {model} for {name} leaves out replicates with no known ties.")
     if not lower <= estimate <= upper:
-        return quantiles, "The interval of {model} for {name} is widened to hold its estimate."
+        notes.append("The interval of {model} for {name} is widened to hold its estimate.")
     if freedom < 5:
-        return quantiles, "Warning: with under 5 design degrees of freedom, the intervals of {model} are too narrow."
-    return quantiles, None
+        notes.append("Warning: with under 5 design degrees of freedom, the intervals of {model} are too narrow.")
+    return quantiles, notes

@@ -1,1 +1,1 @@
-"""Evidence on whether estimates can be believed: on simulations, and on the survey at hand."""
+"""Evidence from the survey at hand on whether its estimates can be believed."""

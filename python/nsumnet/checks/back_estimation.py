@@ -4,20 +4,20 @@ The interval score, on the log scale, is the interval's width plus 2 / (1 - leve
 misses. Lower is better.
 """
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from nsumnet.answer import Request
 from nsumnet.arguments import checked_level, checked_seed
-from nsumnet.display import Displayed, Table, number
 from nsumnet.errors import InputError, NotApplicableError
-from nsumnet.estimation import sample_of
-from nsumnet.methods import Method, Models, merged_notes, resolve
-from nsumnet.progress import progress_bar
-from nsumnet.quantiles import estimate_and_limits
-from nsumnet.survey import Survey
+from nsumnet.output.display import Displayed, Table, number
+from nsumnet.output.progress import progress_bar
+from nsumnet.quantiles.answer import Request
+from nsumnet.quantiles.levels import estimate_and_limits
+from nsumnet.sizes.methods import Method, Models, merged_notes, resolve
+from nsumnet.survey.declaration import Survey, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,11 +74,11 @@ class BackEstimates(Displayed):
     def plot(self, *, kind: str = "estimates") -> "Figure":
         """The kinds are "estimates", against true size with a panel for each model, and "errors": each known group's
         reporting error against its size, with the hidden groups' estimates marked."""
-        from nsumnet.plots import plot_back_estimates, plot_errors
-
         if kind == "estimates":
-            return plot_back_estimates(self.table, self._level)
+            return _plot_back_estimates(self.table, self._level)
         if kind == "errors":
+            from nsumnet.checks.error_by_size import plot_errors
+
             return plot_errors(self.errors, self.hidden)
         raise InputError(f"There is no plot of kind {kind!r}. Use 'estimates' or 'errors'.")
 
@@ -89,6 +89,24 @@ class BackEstimates(Displayed):
         ]
         header = ["model", f"inside the {self._level * 100:g}% interval", "mean absolute log error", "interval score"]
         return [Table("Known groups, each estimated from the others (lower scores are better)", header, "lrrr", rows)]
+
+
+def _plot_back_estimates(table: pd.DataFrame, level: float) -> "Figure":
+    from nsumnet.output import figures
+
+    figure, panels = figures.panels(table["model"].nunique(), shared=True)
+    across, up = figures.log_limits(table[["size"]]), figures.log_limits(table[["size", "estimate", "lower", "upper"]])
+    for axes, (model, rows) in zip(panels, table.groupby("model", sort=False), strict=True):
+        axes.set(xscale="log", yscale="log", xlim=across, ylim=up)
+        axes.plot(across, across, color=figures.GREY, linewidth=0.8)
+        figures.intervals_against_truth(axes, rows, "size", 1.2)
+        axes.set_title(f"{model}: {rows['covered'].sum()} of {len(rows)} covered", fontsize=11, parse_math=False)
+        figures.in_people(axes.xaxis, math.log10(across[1] / across[0]) + 0.5)
+        figures.in_people(axes.yaxis, math.log10(up[1] / up[0]))
+        axes.set_xlabel("True size")
+    figure.supylabel(f"Estimate, with {level * 100:g}% interval", fontsize=10)
+    figures.legend(figure, {"covers the true size": figures.BLUE, "misses it": figures.RED})
+    return figure
 
 
 def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95, seed: int = 0) -> BackEstimates:

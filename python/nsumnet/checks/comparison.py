@@ -1,20 +1,21 @@
 """Model comparison: which of the shipped models most likely produced a survey, and whether even that one fits."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from nsumnet.checks.classifier import DESIGN, MOST_HIDDEN, log_evidence
 from nsumnet.checks.fit import FitCheck, check_fit
 from nsumnet.checks.statistics import complete_part
-from nsumnet.display import Displayed, Table, number
 from nsumnet.errors import NotApplicableError
-from nsumnet.estimation import sample_of
-from nsumnet.methods import Models, Network, resolve
+from nsumnet.neural.classifier import DESIGN, MOST_HIDDEN, log_evidence
+from nsumnet.neural.estimator import shipped, trained_part
 from nsumnet.neural.scope import design_mismatch
-from nsumnet.neural.storage import SHIPPED, shipped
-from nsumnet.survey import Survey
+from nsumnet.neural.storage import SHIPPED
+from nsumnet.output.display import Displayed, Table, number
+from nsumnet.sizes.methods import Models, Network, resolve
+from nsumnet.survey.declaration import Survey, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,13 +34,22 @@ class ModelComparison(Displayed):
 
     def plot(self) -> "Figure":
         """A bar for each model."""
-        from nsumnet.plots import plot_probabilities
-
-        return plot_probabilities(self.table)
+        return _plot_probabilities(self.table)
 
     def _tables(self) -> list[Table]:
         rows = [[row.model, number(row.probability, 3)] for row in self.table.itertuples()]
         return [Table("Model probabilities, equal beforehand", ["model", "probability"], "lr", rows)]
+
+
+def _plot_probabilities(table: pd.DataFrame) -> "Figure":
+    from nsumnet.output import figures
+
+    figure, (axes,) = figures.panels(1, 6, 0.5 + 0.35 * len(table))
+    bars = axes.barh(table["model"], table["probability"].fillna(0), color=figures.BLUE)
+    axes.bar_label(bars, ["no number" if math.isnan(p) else f"{p:.3f}" for p in table["probability"]], padding=3)
+    axes.set(xlim=(0, 1.12), xticks=np.linspace(0, 1, 6), xlabel="Posterior probability")
+    axes.invert_yaxis()
+    return figure
 
 
 def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> ModelComparison:
@@ -54,8 +64,8 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
         raise NotApplicableError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
 
     # field's prior reaches furthest, so data that it and the standard model both refuse are beyond the classifier.
-    refusals = [shipped(name)._posterior(sample).refusal for name in ("field", "standard")]
-    if reason := design_mismatch(DESIGN, "pairs", sample) or (all(refusals) and refusals[-1]):
+    refusals = [trained_part(shipped(name)).posterior(sample).refusal for name in ("field", "standard")]
+    if reason := design_mismatch(DESIGN, sample) or (all(refusals) and refusals[-1]):
         notes.append(f"Warning: no probabilities from the classifier: {reason}. The fit check still applies.")
         return ModelComparison(pd.DataFrame({"model": names, "probability": np.nan}), [*survey.notes, *notes])
     if len(sample.hidden) > MOST_HIDDEN:

@@ -5,6 +5,7 @@ Degree and the hidden prevalences are then set so that the expected totals, and 
 the observed ones. What remains to differ is the pattern that the model predicts.
 """
 
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
@@ -14,20 +15,19 @@ import pandas as pd
 
 from nsumnet.arguments import checked_seed
 from nsumnet.checks.statistics import STATISTICS, complete_part, statistics
-from nsumnet.display import Displayed, Table, interval, number
 from nsumnet.errors import NotApplicableError
-from nsumnet.estimation import sample_of
-from nsumnet.lognormal import match_moments
-from nsumnet.methods import Models, Network, resolve
 from nsumnet.models import BUILT_IN, priors
 from nsumnet.models.clustering import heterogeneity_of
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Ties
 from nsumnet.models.priors import Prior
+from nsumnet.neural.lognormal import match_moments
 from nsumnet.neural.storage import SHIPPED
-from nsumnet.progress import progress_bar
-from nsumnet.sample import Sample
-from nsumnet.survey import Survey
+from nsumnet.output.display import Displayed, Table, interval, number
+from nsumnet.output.progress import progress_bar
+from nsumnet.sizes.methods import Models, Network, resolve
+from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.survey.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -118,9 +118,7 @@ class FitCheck(Displayed):
 
     def plot(self) -> "Figure":
         """Each model's range beside the observed value, a panel for each statistic."""
-        from nsumnet.plots import plot_fit
-
-        return plot_fit(self.table, STATISTICS)
+        return _plot_fit(self.table)
 
     def _tables(self) -> list[Table]:
         rows = [
@@ -134,12 +132,32 @@ class FitCheck(Displayed):
         ]
 
 
+def _plot_fit(table: pd.DataFrame) -> "Figure":
+    from nsumnet.output import figures
+
+    figure, panels = figures.panels(table["statistic"].nunique(), 3.6, 1 + 0.25 * table["model"].nunique(), shared=True)
+    for axes, (statistic, rows) in zip(panels, table.groupby("statistic", sort=False), strict=True):
+        colours = np.where(rows["p_value"] < 0.05, figures.RED, figures.BLUE).tolist()
+        axes.hlines(range(len(rows)), rows["lower"], rows["upper"], colors=colours, linewidth=4, capstyle="round")
+        axes.axvline(rows["observed"].iloc[0], color="black", linewidth=1)
+        axes.set_yticks(range(len(rows)), rows["model"], parse_math=False)
+        axes.set_ylim(len(rows) - 0.5, -0.5)
+        axes.set_title(STATISTICS[statistic].capitalize(), fontsize=10)
+        if "overdispersion" in statistic and rows["upper"].max() > 10 * rows["lower"].min():
+            axes.set_xscale("log")
+            figures.in_people(axes.xaxis, math.log10(rows["upper"].max() / rows["lower"].min()))
+    figures.legend(
+        figure, {"observed": "black", "95% of simulations": figures.BLUE, "the same, where p < 0.05": figures.RED}
+    )
+    return figure
+
+
 def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitCheck:
     """Compare the survey with simulations from each model: by default, the five shipped ones."""
     sample, notes = complete_part(sample_of(survey), survey.hidden, MOST_RESPONDENTS)
     generative: dict[str, Generative] = {}
     for name, method in resolve(models, SHIPPED).items():
-        model = BUILT_IN.get(method.estimator._training["built_in"]) if isinstance(method, Network) else None
+        model = BUILT_IN.get(method.trained.built_in or "") if isinstance(method, Network) else None
         if isinstance(method, Network) and model and isinstance(model.simulator, Ties):
             generative[name] = (model.simulator, method.estimator.prior)
         else:

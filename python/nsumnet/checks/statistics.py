@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from nsumnet.sample import Array, Sample
+from nsumnet.neural.patterns import correlations, dispersions
+from nsumnet.survey.sample import Sample
 
-__all__ = ["STATISTICS", "complete_part", "correlations", "dispersions", "statistics"]
+__all__ = ["STATISTICS", "complete_part", "statistics"]
 
 STATISTICS = {
     "known_scatter": "scatter among the known groups",
@@ -34,32 +35,6 @@ def complete_part(sample: Sample, groups: tuple[str, ...], most: int) -> tuple[S
     cluster, stratum = (labels[rows] for labels in sample.sampling.labels())
     known, hidden = sample.known[:, rows], sample.hidden[chosen][:, rows]
     return Sample.arrange(known, hidden, sample.prevalence, sample.sampling.weights[rows], cluster, stratum), notes
-
-
-def _expected(counts: Array, sample: Sample) -> tuple[Array, Array]:
-    """Each group's ties per known tie (G, 1), and the counts (G, n) that this gives each respondent."""
-    w = sample.sampling.shares
-    ratio = (counts @ w / max(sample.total @ w, 1e-12))[:, None]
-    return ratio, ratio * sample.total
-
-
-def dispersions(counts: Array, sample: Sample) -> Array:
-    """(G,) log Pearson dispersion of each group's counts, given the respondents' known totals."""
-    ratio, expected = _expected(counts, sample)
-    w, floor = sample.sampling.shares, 1 / sample.sampling.respondents
-    return np.log((((counts - expected) ** 2 / (sample.total + 1)) @ w + floor / 10) / (ratio[:, 0] + floor / 10))
-
-
-def correlations(counts: Array, sample: Sample, given_total: bool) -> Array:
-    """The weighted correlation of each pair of groups, on the square-root scale; zero where a group does not vary."""
-    w = sample.sampling.shares
-    roots = np.sqrt(counts + 0.375)
-    if given_total:
-        roots -= np.sqrt(_expected(counts, sample)[1] + 0.375)
-    roots -= (roots @ w)[:, None]
-    covariance = (roots * w) @ roots.T
-    sd = np.sqrt(covariance.diagonal() + 1e-12)
-    return (covariance / np.outer(sd, sd))[np.triu_indices(len(counts), 1)]
 
 
 def statistics(sample: Sample) -> dict[str, float]:

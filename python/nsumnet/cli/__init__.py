@@ -4,7 +4,10 @@ from typing import Any
 
 import click
 
-from nsumnet.cli import assess, check, estimate, train
+from nsumnet.cli.assess_command import assess
+from nsumnet.cli.check_command import check
+from nsumnet.cli.estimate_command import estimate
+from nsumnet.cli.train_command import train
 from nsumnet.errors import InputError, MissingExtraError
 
 __all__ = ["main"]
@@ -29,5 +32,5 @@ def main() -> None:
     """
 
 
-for command in (estimate.estimate, check.check, train.train, assess.assess):
+for command in (estimate, check, train, assess):
     main.add_command(command)

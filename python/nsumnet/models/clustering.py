@@ -14,8 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.models.priors import LogUniform
-from nsumnet.sample import Array, Sampling
+from nsumnet.survey.variance import Sampling
 
 __all__ = ["Heterogeneity", "draw_complex_sample", "heterogeneity_of"]
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.models.clustering import Heterogeneity, draw_complex_sample
 from nsumnet.models.priors import LogUniform, Parameters
-from nsumnet.sample import Array, Sampling
+from nsumnet.survey.variance import Sampling
 
 __all__ = ["Design", "DrawnDesign"]
 

@@ -8,10 +8,10 @@
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Model, Ties, poisson
 from nsumnet.models.priors import SHARED_PRIOR, LogUniform, Parameters, Prior, Uniform
-from nsumnet.sample import Array
 
 PRIOR: Prior = {**SHARED_PRIOR, "bias_sd": LogUniform(0.03, 1.5), "log_shape": Uniform(-2, 3)}
 

@@ -11,10 +11,10 @@ of who was interviewed; that form is `latent_paper`. `latent` takes it over the 
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Model, Ties, poisson
 from nsumnet.models.priors import SHARED_PRIOR, Parameters, Prior, Uniform
-from nsumnet.sample import Array
 
 PRIOR: Prior = {**SHARED_PRIOR, "bandwidth": Uniform(0.3, 2), "spread": Uniform(0.5, 2)}
 

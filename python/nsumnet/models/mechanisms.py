@@ -8,12 +8,12 @@ A mechanism's parameter joins the prior under the mechanism's name, where `prior
 import numpy as np
 
 from nsumnet.arguments import whole_number
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Model, Simulator
 from nsumnet.models.priors import LogUniform, Parameters, Prior, Uniform
 from nsumnet.models.scenario import ModelLike, as_model, run_watching
-from nsumnet.sample import Array
 
 __all__ = ["barrier", "heaping", "top_coding", "transmission"]
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.priors import Parameters, Prior
-from nsumnet.sample import Array
 
 __all__ = ["Model", "Simulator", "Ties", "binomial", "poisson"]
 

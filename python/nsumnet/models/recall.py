@@ -7,10 +7,10 @@ for known and hidden groups alike. `recall` is m and `recall_concentration` is k
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Model, Ties, poisson
 from nsumnet.models.priors import SHARED_PRIOR, Parameters, Prior, Uniform
-from nsumnet.sample import Array
 
 PRIOR: Prior = {**SHARED_PRIOR, "recall": Uniform(0.3, 0.9), "recall_concentration": Uniform(2, 50)}
 

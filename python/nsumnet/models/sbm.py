@@ -9,10 +9,10 @@ Known groups follow the standard model. `homophily` is rho.
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.models.design import DrawnDesign
 from nsumnet.models.model import Model, Ties, binomial
 from nsumnet.models.priors import SHARED_PRIOR, Parameters, Uniform
-from nsumnet.sample import Array
 
 BLOCKS = 5
 

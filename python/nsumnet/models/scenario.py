@@ -7,16 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.models import BUILT_IN, priors
 from nsumnet.models.design import Design, DrawnDesign
 from nsumnet.models.model import Model, Simulator, Ties
 from nsumnet.models.priors import SHARED_PRIOR, Parameters
-from nsumnet.sample import Array, Sample
+from nsumnet.survey.sample import Sample
 
-__all__ = ["ModelLike", "Scenario", "as_model", "run_watching"]
+__all__ = [
+    "ASSESSMENT",
+    "CONFORMAL",
+    "SIMULATION",
+    "TRAINING",
+    "VALIDATION",
+    "ModelLike",
+    "Scenario",
+    "as_model",
+    "run_watching",
+]
 
 ModelLike = str | Model | Simulator
+
+# Streams of simulations that share no survey, whatever the seeds.
+TRAINING, VALIDATION, ASSESSMENT, CONFORMAL, SIMULATION = range(5)
 
 
 def as_model(model: ModelLike, prior: Mapping[str, Any] | None = None) -> Model:

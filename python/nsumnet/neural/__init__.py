@@ -1,1 +1,1 @@
-"""Summaries, networks, the stored estimator and its training. Only training needs torch."""
+"""A trained network: what it reads, its forward pass, its scope and its file. No torch."""

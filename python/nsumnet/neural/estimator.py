@@ -1,53 +1,19 @@
-"""A trained estimator: weights, what they were trained on, and the limits within which they answer."""
+"""An estimator as its user holds it: what it was trained on, and how it is saved and opened."""
 
-import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import asdict, dataclass, replace
+from functools import cache
 from typing import Any
 
-import numpy as np
-
+from nsumnet.errors import InputError
 from nsumnet.models import priors
 from nsumnet.models.design import Design
-from nsumnet.models.model import Model
 from nsumnet.models.priors import Prior
-from nsumnet.neural.head import NUMPY
-from nsumnet.neural.network import Weights, encodings, quantiles
-from nsumnet.neural.scope import design_mismatch, outside_reach
-from nsumnet.neural.summaries import DEGREE_TARGETS, Inputs, Summary
-from nsumnet.sample import Array, Sample
+from nsumnet.neural.storage import PRETRAINED, SHIPPED, damaged, read_networks, write_networks
+from nsumnet.neural.trained import Trained, prior_bounds, summary_for
 
-__all__ = ["LOG_TARGETS", "Estimator", "Posterior", "SummaryCache", "summary_for"]
-
-LOG_TARGETS = ("prevalence", "mean")
-SummaryCache = dict[tuple[Summary, int | None], dict[str, Inputs]]
-
-
-def _bounds(prior: Prior, target: str) -> tuple[float, float]:
-    """The prior's bounds on the scale that the network works on."""
-    if target == "mean":
-        return -math.inf, math.inf
-    lower, upper = priors.support(prior[target])
-    if target in LOG_TARGETS:
-        return math.log(lower) if lower > 0 else -math.inf, math.log(upper) if upper > 0 else -math.inf
-    return lower, upper
-
-
-def summary_for(kind: str, prior: Prior, design: Design) -> Summary:
-    lower, upper = zip(*(_bounds(prior, target) for target in (*DEGREE_TARGETS, "prevalence")), strict=True)
-    return Summary(kind, design.respondents[1], lower, upper)
-
-
-@dataclass(frozen=True, eq=False)
-class Posterior:
-    """Quantiles on the network's scale (log for prevalence and mean degree), and NaN where it gives no number."""
-
-    targets: dict[str, Array]  # (Q,) each
-    log_prevalence: Array  # (K, Q)
-    refusal: str | None = None  # why the whole survey got no number
-    group_refusals: dict[int, str] = field(default_factory=dict)
+__all__ = ["Estimator", "adjusted", "as_estimator", "load_estimator", "shipped", "trained_part"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,87 +36,72 @@ class Estimator:
     quantile_levels: tuple[float, ...]
     seed: int
     coverage: Mapping[str, Any]
-    _training: Mapping[str, Any]
-    _networks: Mapping[str, Weights]
-    _stretch: Mapping[str, Array] = field(default_factory=dict)  # conformal factors, (Q,) by target
-    _model: Model | None = None  # the simulator is never saved
-    _clipped: bool = True  # to the prior's bounds
-    _shipped: bool = False  # opened by a shipped network's name, and not changed since
+    _trained: Trained
 
     def __repr__(self) -> str:
         return f"<nsumnet.Estimator '{self.name}': {', '.join(self.targets)}, from the {self.summary} summary>"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one safetensors file, which `load_estimator` opens without torch or the simulator."""
-        from nsumnet.neural.storage import save_estimator
+        facts = {
+            "model": self.name,
+            "prior": {name: priors.to_plain(entry) for name, entry in self.prior.items()},
+            "range": asdict(self.design),
+            "summary": self.summary,
+            "targets": self.targets,
+            "quantile_levels": self.quantile_levels,
+            "seed": self.seed,
+            "coverage": self.coverage,
+            "training": self._trained.record,
+        }
+        write_networks(path, {**self._trained.weights, "stretch": self._trained.stretch}, facts)
 
-        save_estimator(self, path)
 
-    @cached_property
-    def _summarise(self) -> Summary:
-        return summary_for(self.summary, self.prior, self.design)
+def trained_part(estimator: Estimator) -> Trained:
+    return estimator._trained
 
-    @cached_property
-    def _limits(self) -> dict[str, tuple[float, float]]:
-        return {target: _bounds(self.prior, target) for target in self.targets}
 
-    @cached_property
-    def _ready(self) -> dict[str, tuple[Weights, dict[str, Array]]]:
-        """Each network in double precision, with its inner network already evaluated on the grid."""
-        doubles = {name: {key: w.astype(float) for key, w in net.items()} for name, net in self._networks.items()}
-        return {name: (weights, encodings(NUMPY, weights)) for name, weights in doubles.items()}
+def adjusted(estimator: Estimator, **changes: Any) -> Estimator:
+    """A copy that differs in some fields of its trained part, and so is its user's own."""
+    return replace(
+        estimator, prior=dict(estimator.prior), _trained=replace(estimator._trained, shipped=False, **changes)
+    )
 
-    def _run(self, network: str, inputs: Inputs) -> Array:
-        weights, psi = self._ready[network]
-        return quantiles(NUMPY, weights, inputs, self.quantile_levels, psi)[0]
 
-    def _finish(self, target: str, values: Array) -> Array:
-        if target in self._stretch:
-            median = values[..., len(self.quantile_levels) // 2, None]
-            values = np.sort(median + (values - median) * self._stretch[target])
-        return values.clip(*self._limits[target]) if self._clipped else values
+def load_estimator(path: str | os.PathLike[str]) -> Estimator:
+    """Open a file that `Estimator.save` wrote, or a shipped network by name. It needs no torch, and runs no code."""
+    weights, facts = read_networks(PRETRAINED / f"{path}.safetensors" if path in SHIPPED else path)
+    stretch = weights.pop("stretch", {})
+    try:
+        prior = {name: priors.from_plain(plain) for name, plain in facts["prior"].items()}
+        design, targets = Design(**facts["range"]), tuple(facts["targets"])
+        summary = summary_for(facts["summary"], prior, design)
+        bounds = {target: prior_bounds(prior, target) for target in targets}
+        return Estimator(
+            name=facts["model"],
+            prior=prior,
+            design=design,
+            summary=summary.kind,
+            targets=targets,
+            quantile_levels=tuple(facts["quantile_levels"]),
+            seed=facts["seed"],
+            coverage=facts["coverage"],
+            _trained=Trained(summary, design, bounds, weights, facts["training"], stretch, shipped=path in SHIPPED),
+        )
+    except (KeyError, TypeError, AttributeError) as error:
+        raise damaged(path) from error
 
-    def _posterior(self, sample: Sample, cache: SummaryCache | None = None) -> Posterior:
-        """`cache` lets estimators with the same summary share it, for one sample."""
-        cache = {} if cache is None else cache
-        levels, groups = len(self.quantile_levels), len(sample.hidden)
-        names = [target for target in self.targets if target != "prevalence"]
-        sizes = np.full((groups, levels), np.nan)
-        gaps = np.asarray(np.isnan(sample.hidden).any(axis=1))
 
-        def inputs(group: int | None) -> dict[str, Inputs]:
-            """Of one group that has gaps, or of all that have none."""
-            if (self._summarise, group) not in cache:
-                part = (
-                    sample.answered(group)
-                    if group is not None
-                    else sample.with_hidden(~gaps | np.array(self.summary == "rows"))
-                )
-                cache[self._summarise, group] = self._summarise(part)
-            return cache[self._summarise, group]
+@cache
+def shipped(name: str) -> Estimator:
+    """A shipped network, opened once. Users never hold this copy, so they cannot change its prior by accident."""
+    return load_estimator(name)
 
-        refusal = design_mismatch(self.design, self.summary, sample)
-        refusal = refusal or outside_reach(self._networks["survey"], inputs(None)["survey"], names)[0]
-        if refusal:
-            return Posterior({name: np.full(levels, np.nan) for name in names}, sizes, refusal)
-        values = self._run("survey", inputs(None)["survey"])[0]
-        order = names if self.summary == "rows" else DEGREE_TARGETS
-        targets = {name: self._finish(name, values[order.index(name)]) for name in names}
-        if "prevalence" not in self.targets:
-            return Posterior(targets, sizes, None, dict.fromkeys(range(groups), "it was not trained to estimate sizes"))
-        if self.summary == "rows":
-            return Posterior(targets, self._finish("prevalence", values[len(names) :]))
 
-        refusals: dict[int, str] = {}
-        batches = [] if gaps.all() else [(np.flatnonzero(~gaps).tolist(), inputs(None)["size"])]
-        for group in np.flatnonzero(gaps).tolist():
-            if reason := design_mismatch(self.design, self.summary, sample.answered(group)):
-                refusals[group] = reason
-            else:
-                batches.append(([group], inputs(group)["size"]))
-        for members, batch in batches:
-            sizes[members] = self._finish("prevalence", self._run("size", batch)[:, 0])
-            reasons = outside_reach(self._networks["size"], batch, ["prevalence"])
-            refusals |= {group: reason for group, reason in zip(members, reasons, strict=True) if reason}
-        sizes[list(refusals)] = np.nan
-        return Posterior(targets, sizes, None, refusals)
+def as_estimator(estimator: Any) -> Estimator:
+    """An estimator, from itself, a shipped network's name or a path."""
+    if isinstance(estimator, str | os.PathLike):
+        return shipped(str(estimator)) if estimator in SHIPPED else load_estimator(estimator)
+    if not isinstance(estimator, Estimator):
+        raise InputError(f"{estimator!r} is not an estimator. Give one from `train`, a path, or a network's name.")
+    return estimator

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from nsumnet.sample import Array
+from nsumnet.arrays import Array
 
 __all__ = ["COUNT_STEP", "GRIDS", "histogram", "nodes"]
 

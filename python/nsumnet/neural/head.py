@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsumnet.sample import Array
+from nsumnet.arrays import Array
 
 __all__ = ["NUMPY", "Backend", "Tensor", "cumulative_gaps", "normal_head", "pinball"]
 

@@ -8,16 +8,20 @@ so that a group that nobody reported has them too.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from nsumnet.lognormal import match_moments
-from nsumnet.sample import Array, Sample
+from nsumnet.arrays import Array
+from nsumnet.neural.lognormal import match_moments
+from nsumnet.survey.sample import Sample
 
-__all__ = ["Degrees", "Ratios", "Scatter"]
+__all__ = ["Features", "Ratios", "Totals", "hidden_features"]
+
+Features = dict[str, Any]  # numbers or arrays by name, which a network reads in this order
 
 
-class Degrees:
+class Totals:
     """What the total over the known groups says. Beyond `most` effective respondents, variances stop falling."""
 
     def __init__(self, sample: Sample, most: float) -> None:
@@ -47,24 +51,33 @@ class Degrees:
         self.anchor = np.array([a - math.log(prevalence), sigma, math.log(mean_total / prevalence)])
         self.scale = np.array([mu_scale, sigma_scale, mean_scale])
         freedom = max(min(sampling.degrees_of_freedom, most), 1)
-        self.moments = [
-            math.log(n),
-            math.log(prevalence),
-            float(sample.prevalence @ sample.prevalence) / prevalence,
-            freedom**-0.5,
-            math.log(freedom / min(sampling.respondents, most)),
-            math.log(sampling.respondents / sampling.effective_respondents),
-            float(not sampling.is_simple),
-            float(sampling.clustered),
-            math.log(mean_total),
-            math.log(sigma),
-            math.log(independent[2] * n + 0.01),
-            float(w @ (total == 0)),
-            math.asinh(float(w @ (squared * centred)) / (variance + 1e-3) ** 1.5),
-            math.log(float(w @ (squared * squared)) / (variance + 1e-3) ** 2 + 1),
-            math.asinh((a + sigma**2 / 2 - math.log(mean_total)) / mean_scale),
-            *np.log(effects).tolist(),
-        ]
+        skew = float(w @ (squared * centred)) / (variance + 1e-3) ** 1.5
+        kurtosis = float(w @ (squared * squared)) / (variance + 1e-3) ** 2
+        log_effects = np.log(effects).tolist()
+        # Their order is the file format.
+        self.features: Features = {
+            "log_respondents": math.log(n),  # the effective sample size
+            "log_known_prevalence": math.log(prevalence),  # how much of a network the known groups show
+            "typical_known_prevalence": float(sample.prevalence @ sample.prevalence)
+            / prevalence,  # Binomial or Poisson
+            "variance_error": freedom**-0.5,  # how poorly the design's variances are known
+            "log_freedom_share": math.log(freedom / min(sampling.respondents, most)),  # how large clusters are
+            "log_weighting_effect": math.log(sampling.respondents / sampling.effective_respondents),  # Kish's
+            "is_complex": float(not sampling.is_simple),  # any weights, clusters or strata
+            "is_clustered": float(sampling.clustered),
+            "log_mean_total": math.log(mean_total),  # ties to known groups per respondent
+            "log_sigma": math.log(sigma),  # the spread of log degree, by moments
+            "log_total_variation": math.log(independent[2] * n + 0.01),  # the total's squared coefficient of variation
+            "share_of_zeros": float(w @ (total == 0)),  # who know nobody in any known group
+            "total_skew": math.asinh(skew),  # the shape of log(1 + total)
+            "log_total_kurtosis": math.log(kurtosis + 1),
+            "tail_gap": math.asinh(
+                (a + sigma**2 / 2 - math.log(mean_total)) / mean_scale
+            ),  # a log-normal's mean less ours
+            "log_effect_on_mu": log_effects[0],  # design effects
+            "log_effect_on_sigma": log_effects[1],
+            "log_effect_on_mean": log_effects[2],
+        }
 
     def variances(self, residuals: Array) -> tuple[Array, Array]:
         """Of each row's sum: with respondents taken as independent, and under the design."""
@@ -87,71 +100,46 @@ class Ratios:
     unevenness: Array  # log of reporters expected under Poisson over reporters seen
 
     @classmethod
-    def of(cls, counts: Array, degrees: Degrees) -> "Ratios":
-        w, total, n = degrees.sample.sampling.shares, degrees.sample.total, degrees.n
+    def of(cls, counts: Array, totals: Totals) -> "Ratios":
+        w, total, n = totals.sample.sampling.shares, totals.sample.total, totals.n
         ties = counts @ w * n + 0.5
-        ratio = (ties - 0.5) / (n * degrees.mean_total)
+        ratio = (ties - 0.5) / (n * totals.mean_total)
         expected = np.multiply.outer(ratio, total)
-        independent, design = degrees.variances((counts - expected) * w)
-        poisson = (counts @ degrees.squared_weights + ratio**2 * (total @ degrees.squared_weights)) * degrees.inflation
+        independent, design = totals.variances((counts - expected) * w)
+        poisson = (counts @ totals.squared_weights + ratio**2 * (total @ totals.squared_weights)) * totals.inflation
         reporters = (counts > 0) @ w * n + 0.5
         poisson, independent, design = (np.array([poisson, independent, design]) * n**2 + 0.5) / ties**2
         unevenness = np.log((np.maximum(1 - np.exp(-expected) @ w, 0) * n + 0.5) / reporters)
-        return cls(np.log(ties / (n * degrees.mean_total)), ties, poisson, independent, design, reporters, unevenness)
+        return cls(np.log(ties / (n * totals.mean_total)), ties, poisson, independent, design, reporters, unevenness)
 
     @property
     def variance(self) -> Array:
         return np.maximum(self.design, self.poisson)
 
 
-class Scatter:
-    """How far the known groups stray from their sizes.
-
-    Each one's log ratio of reported to expected ties is taken as Normal(centre, s^2 + its sampling variance), with
-    flat priors on the centre and on log s.
-    """
-
-    SPREADS = np.geomspace(0.025, 1.8, 20)
-
-    def __init__(self, degrees: Degrees) -> None:
-        sample, w = degrees.sample, degrees.sample.sampling.shares
-        self.ratios = ratios = Ratios.of(sample.known, degrees)
-        stray = ratios.log_ratio + np.log(degrees.prevalence / sample.prevalence)
-        precision = 1 / (self.SPREADS[:, None] ** 2 + ratios.variance)
-        information = precision.sum(axis=1)
-        centres = precision @ stray / information
-        misfit = (precision * (stray - centres[:, None]) ** 2 - np.log(precision)).sum(axis=1) + np.log(information)
-        posterior = np.exp((misfit.min() - misfit) / 2)
-        posterior /= posterior.sum()
-        log_spread = posterior @ np.log(self.SPREADS)
-
-        self.centre, self.spread = float(posterior @ centres), math.exp(log_spread)
-        self.centre_variance = float(posterior @ (1 / information))
-        self.scores = (stray - self.centre) / np.sqrt(self.spread**2 + ratios.variance)
-        self.noise = np.log(ratios.variance / self.spread**2)
-
-        logs = np.log1p(sample.known)
-        logs -= (logs @ w)[:, None]
-        own = np.einsum("ln,ln,n->l", logs, logs, w)
-        correlation = (logs.sum(axis=0) ** 2 @ w - own.sum()) / (np.sqrt(own).sum() ** 2 - own.sum() + 1e-6)
-        means = sample.known @ w
-        products = sample.total**2 @ w - np.einsum("ln,ln,n->", sample.known, sample.known, w)
-        share = ratios.ties / ratios.ties.sum()
-        dispersion = np.log(ratios.independent / ratios.poisson)
-        self.moments = [
-            math.log(len(stray)),
-            -math.log(share @ share),
-            self.centre,
-            math.asinh(self.centre / math.sqrt(self.centre_variance)),
-            log_spread,
-            math.sqrt(posterior @ (np.log(self.SPREADS) - log_spread) ** 2),
-            math.log(self.centre_variance),
-            math.log(self.scores @ self.scores / len(stray) + 0.1),
-            correlation,
-            math.log((max(products, 0) + 0.5 / degrees.n) / (means.sum() ** 2 - means @ means + 0.5 / degrees.n)),
-            dispersion.mean(),
-            share @ dispersion,
-            ratios.unevenness.mean(),
-            share @ ratios.unevenness,
-            np.log(ratios.ties).mean(),
-        ]
+def hidden_features(counts: Array, ratios: Ratios, totals: Totals) -> Features:
+    """(K,) each: how many ties a group has, and how unevenly they fall. Their order is the file format."""
+    sampling, n = totals.sample.sampling, totals.n
+    w = sampling.shares
+    excess = np.log1p(counts) - np.log1p(np.multiply.outer(np.exp(ratios.log_ratio), totals.sample.total))
+    mean = excess @ w
+    excess -= mean[:, None]
+    squared = excess * excess
+    variance, third = squared @ w, (squared * excess) @ w
+    by_cluster = sampling.cluster_totals(counts * w)
+    concentration = (np.einsum("kc,kc->k", by_cluster, by_cluster) * n**2 * totals.inflation + 0.25) / ratios.ties**2
+    return {
+        "log_ties": np.log(ratios.ties),  # the evidence, in effective ties
+        "log_ties_each": np.log(ratios.ties / n),  # the mean answer
+        "log_poisson_variance": np.log(ratios.poisson),  # the least that the log ratio's can be
+        "log_dispersion": np.log(ratios.independent / ratios.poisson),  # what uneven respondents add to it
+        "log_design_effect": np.log(ratios.design / ratios.independent),  # what clusters and strata add
+        "log_inflation": np.log(ratios.variance / ratios.poisson),  # both together
+        "log_reporters": np.log(ratios.reporters),  # how many know anyone
+        "log_concentration": np.log(concentration),  # whether a few clusters hold the ties
+        "log_excess_variance": np.log(variance + 1e-3),  # of log counts, about what degree predicts
+        "count_error": ratios.ties**-0.5,  # large only where ties are few
+        "unevenness": ratios.unevenness,  # too few respondents know anyone
+        "mean_excess": np.arcsinh(mean * 10),  # negative where large answers carry the total
+        "excess_skew": np.arcsinh(third / (variance + 1e-3) ** 1.5),  # a long tail of answers
+    }

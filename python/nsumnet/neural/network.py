@@ -9,13 +9,13 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from nsumnet.arrays import Array
 from nsumnet.neural.grid import GRIDS, nodes
-from nsumnet.neural.head import Backend, Tensor, cumulative_gaps, normal_head
-from nsumnet.neural.summaries import Inputs
-from nsumnet.sample import Array
+from nsumnet.neural.head import Backend, Tensor
 
-__all__ = ["Weights", "encodings", "pooled", "pooled_weights", "quantiles", "whole_row_weights"]
+__all__ = ["Inputs", "Weights", "encodings", "pooled", "pooled_weights", "whole_row", "whole_row_weights"]
 
+Inputs = dict[str, Array]  # with a row for each example
 Weights = dict[str, Tensor]
 
 WIDTH, GRID_WIDTH, GRID_ENCODING, ROW_ENCODING = 128, 32, 24, 64
@@ -90,15 +90,3 @@ def whole_row(xp: Backend, weights: Weights, inputs: Inputs, levels: int) -> Ten
     encoding = _apply(xp, weights, "encoding", mean)
     heads = [_apply(xp, weights, f"out{t}", _apply(xp, weights, f"phi{t}", encoding, xp.relu)) for t in range(levels)]
     return xp.concatenate([head[..., None] for head in heads], -1)
-
-
-def quantiles(
-    xp: Backend, weights: Weights, inputs: Inputs, levels: tuple[float, ...], psi: Mapping[str, Array] | None = None
-) -> tuple[Tensor, Tensor | None]:
-    """(B, targets, levels) quantiles, and the (B, targets, 1) scale that the network settled on, if it has one."""
-    if "rows" in inputs:
-        return cumulative_gaps(xp, whole_row(xp, weights, inputs, len(levels))), None
-    v = pooled(xp, weights, inputs, psi).reshape(*inputs["anchor"].shape, len(levels) + 1)
-    scale = inputs["scale"][..., None] * xp.exp(v[..., -1:].clip(-8, 8))
-    gaps = cumulative_gaps(xp, v[..., :-1] + xp.constant(normal_head(levels)[0]))
-    return inputs["anchor"][..., None] + scale * gaps, scale

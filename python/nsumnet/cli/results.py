@@ -1,0 +1,133 @@
+"""Results go to standard output or to a file, and notes to standard error. No input is ever written over."""
+
+import io
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from nsumnet.errors import InputError
+from nsumnet.output.writing import write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_FORMATS = ("table", "csv", "json")
+_FIGURES = ("png", "pdf", "svg")
+
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(_FORMATS, case_sensitive=False),
+    help="Form of the results.  [default: table, or what the ending of --output says]",
+)
+output_option = click.option("--output", metavar="FILE", help="Write the results to a file, not to standard output.")
+
+
+def _figure_kind(path: str) -> str:
+    if (kind := Path(path).suffix[1:].lower()) not in _FIGURES:
+        raise InputError(f"Cannot tell what kind of figure {path} is to be. End its name in .png, .pdf or .svg.")
+    return kind
+
+
+def _plot(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        _figure_kind(path)
+    return path
+
+
+plot_option = click.option("--plot", metavar="FILE", callback=_plot, help="Save a figure, as png, pdf or svg.")
+
+
+def _inputs() -> list[str | Path]:
+    return click.get_current_context().meta.setdefault("nsumnet.inputs", [])
+
+
+def protect(*paths: str | Path) -> None:
+    """Mark files as inputs of the running command."""
+    _inputs().extend(paths)
+
+
+def _same_file(first: str | Path, second: str | Path) -> bool:
+    first, second = os.path.expanduser(first), os.path.expanduser(second)
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def check_outputs(*paths: str | None) -> None:
+    """Refuse what could not or should not be written. Call it before long work, too."""
+    named = [path for path in paths if path is not None]
+    for position, path in enumerate(named):
+        target = os.path.realpath(os.path.expanduser(path))
+        if any(_same_file(path, source) for source in _inputs()):
+            raise InputError(f"{path} is an input of this command, and is not written over. Name another file.")
+        if any(_same_file(path, other) for other in named[:position]):
+            raise InputError(f"{path} is named for two outputs. Give each its own file.")
+        # Renaming over a device or a pipe would replace it.
+        if (os.path.exists(path) or os.path.exists(target)) and not os.path.isfile(target):
+            raise InputError(f"Cannot write {path}: it is not an ordinary file. Name a file.")
+        if not os.path.isdir(os.path.dirname(target)):
+            raise InputError(f"Cannot write {path}: its folder does not exist. Create it, or name another file.")
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    risky = isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")))
+    return "'" + cell if risky else cell
+
+
+def to_csv(table: "pd.DataFrame") -> str:
+    safe = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = table[name].astype(object).map(_as_text)
+    return safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+
+
+def to_json(table: "pd.DataFrame") -> str:
+    """One object per row. JSON has no NaN or infinity, so those are null."""
+    rows = [
+        {name: None if isinstance(cell, float) and not math.isfinite(cell) else cell for name, cell in row.items()}
+        for row in table.astype(object).where(table.notna(), None).to_dict("records")
+    ]
+    return json.dumps(rows, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def chosen_format(form: str | None, output: str | None) -> str:
+    return form or Path(output or "").suffix[1:].lower()
+
+
+def write_table(table: "pd.DataFrame", readable: Callable[[], str], form: str | None, output: str | None) -> None:
+    """Print or save `table` as CSV or JSON, or else the text that `readable` gives."""
+    form = chosen_format(form, output)
+    text = to_csv(table) if form == "csv" else to_json(table) if form == "json" else readable().rstrip("\n") + "\n"
+    write_text(text, form, output)
+
+
+def write_text(text: str, form: str, output: str | None) -> None:
+    if output is not None:
+        check_outputs(output)
+        write_atomically(output, text.encode("utf-8", "backslashreplace"))
+    else:
+        # Programs get UTF-8 whatever the console's encoding, and people get what their console can show.
+        encoding = "utf-8" if form in ("csv", "json") else sys.stdout.encoding or "utf-8"
+        click.echo(text.encode(encoding, "backslashreplace"), nl=False)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(note if note.startswith("Warning: ") else f"Note: {note}", err=True)
+
+
+def save_figure(figure: "Figure", path: str) -> None:
+    check_outputs(path)
+    content = io.BytesIO()
+    figure.savefig(content, format=_figure_kind(path), dpi=200)
+    write_atomically(path, content.getvalue())

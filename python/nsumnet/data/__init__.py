@@ -1,1 +1,0 @@
-"""Where surveys come from: files, the Rwanda survey, and a simulated example."""

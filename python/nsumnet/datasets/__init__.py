@@ -1,0 +1,1 @@
+"""The surveys that come ready declared."""

@@ -1,0 +1,1 @@
+"""How many? The sizes of hidden groups."""

@@ -1,0 +1,1 @@
+"""The declared survey: its checks, its bare arrays, and its sampling variance."""

@@ -1,0 +1,56 @@
+"""The Rao-Wu rescaled bootstrap.
+
+Each replicate draws C_h - 1 of the C_h clusters of stratum h with replacement, and multiplies their weights by
+C_h / (C_h - 1). A stratum with one cluster keeps its weight.
+"""
+
+import numpy as np
+
+from nsumnet.arrays import Array
+from nsumnet.survey.sample import Sample
+
+__all__ = ["MOST_UNITS", "replicate_totals"]
+
+MOST_UNITS = 5000
+CELLS = 2_000_000  # draws held in memory at once
+
+
+def _canonical_order(sample: Sample) -> tuple[Array, Array]:
+    """Clusters in an order set by their contents, so that labels and the order of rows do not change the draws."""
+    sampling = sample.sampling
+    keys = sampling.cluster_totals(np.array([sampling.shares, sampling.shares * sample.total]))
+    by_stratum = np.add.reduceat(keys, sampling.stratum_starts, axis=1)
+    # Single precision hides the last digits, which depend on the order of addition.
+    strata = np.lexsort(by_stratum.astype(np.float32))
+    rank = np.repeat(np.argsort(strata), sampling.clusters_per_stratum)
+    return np.lexsort((*keys.astype(np.float32), rank)), sampling.clusters_per_stratum[strata]
+
+
+def _merged(rng: np.random.Generator, totals: Array, count: Array) -> tuple[Array, Array]:
+    """Clusters merged at random within strata into about MOST_UNITS, which leaves the expected variance as it is."""
+    units = np.minimum(count, np.maximum(count * MOST_UNITS // count.sum(), 2))
+    stratum = np.repeat(np.arange(len(count)), count)
+    shuffled = np.argsort(stratum + rng.random(len(stratum)))
+    unit = np.repeat(np.cumsum(units) - units, count) + shuffled % units[stratum]
+    # Units differ in size by a cluster. Each gets the same share of its stratum's mean, or that would add variance.
+    size = np.bincount(unit)
+    sums = np.array([np.bincount(unit, row) for row in totals])
+    means = np.add.reduceat(totals, np.cumsum(count) - count, axis=1) / count
+    return sums + np.repeat(means, units, axis=1) * (np.repeat(count / units, units) - size), units
+
+
+def replicate_totals(rng: np.random.Generator, sample: Sample, values: Array, replicates: int) -> Array:
+    """Weighted totals of (V, n) values in each replicate, (replicates, V)."""
+    order, count = _canonical_order(sample)
+    totals = sample.sampling.cluster_totals(values * sample.sampling.shares)[:, order]
+    if count.sum() > MOST_UNITS:
+        totals, count = _merged(rng, totals, count)
+    draws = np.maximum(count - 1, 1)
+    totals = (totals * np.repeat(count / draws, count)).T
+    first, size, units = np.repeat(np.cumsum(count) - count, draws), np.repeat(count, draws), len(totals)
+    step, blocks = max(CELLS // units, 1), []
+    for done in range(0, replicates, step):
+        rows = min(step, replicates - done)
+        chosen = (rng.random((rows, len(size))) * size).astype(np.intp) + first + units * np.arange(rows)[:, None]
+        blocks.append(np.bincount(chosen.ravel(), minlength=rows * units).reshape(rows, units).astype(float) @ totals)
+    return np.maximum(np.concatenate(blocks), 0)

@@ -1,0 +1,149 @@
+"""A survey from a file, in whichever form it was saved."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.errors import InputError
+from nsumnet.files import limits
+from nsumnet.files.formats import read_table
+from nsumnet.files.names import Names, one_or_many, possible_names, split_lists
+from nsumnet.files.numbers import distinct, is_blank, read_numbers
+from nsumnet.files.table import Request, Table
+from nsumnet.output.wording import option, quote
+from nsumnet.survey.counts import read_codes
+from nsumnet.survey.declaration import Survey, with_origin
+from nsumnet.survey.known_groups import read_sizes
+from nsumnet.survey.value_labels import check_labels
+
+__all__ = ["read_survey"]
+
+# No leading zeros, and no more digits than a float holds: those are identifiers.
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
+
+
+def _check_options(path: Any, encoding: str | None, decimal: str | None) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read_survey takes a file's path, not {type(path).__name__}. For a data frame, use Survey.")
+    if decimal not in (None, ".", ","):
+        raise InputError(f"{option('decimal')} must be '.' or ',', not {quote(decimal)}.")
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{option('encoding')} is {quote(encoding)}. Name one such as cp1252 or cp1251.") from error
+
+
+def _words(known: Any) -> list[Any]:
+    """Whatever in the sizes may be a column's name, before it is known how they are laid out."""
+    if isinstance(known, Request):
+        with suppress(InputError):
+            return _words(read_table(known).frame)
+    if isinstance(known, pd.DataFrame):
+        known = known.iloc[: limits.MAX_GROUPS, :20]
+        cells = [*known.columns, *known.to_numpy(object).ravel()]
+        return [cell for cell in cells if isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_blank(cell)]
+    return list(known.keys()) if isinstance(known, Mapping | pd.Series) else []
+
+
+def _as_numbers(column: pd.Series, decimal: str | None, usual: str | None) -> Any:
+    """Words stay as they are, for `Survey` to judge."""
+    values, unread = read_numbers(column, decimal, usual)
+    return np.where(unread, column.to_numpy(object), values) if unread.any() else values
+
+
+def _as_found(column: pd.Series) -> Any:
+    """A column that is not in use becomes numbers only where nothing is lost by it."""
+    codes, cells = distinct(column)
+    if all(isinstance(cell, float) or cell == "" or _PLAIN_NUMBER.fullmatch(str(cell)) for cell in cells):
+        return pd.to_numeric(np.array([np.nan if cell == "" else cell for cell in cells], object))[codes]
+    return column.to_numpy(copy=True)
+
+
+def _typed(table: Table, numeric: set[int], labels: set[int], decimal: str | None) -> pd.DataFrame:
+    frame = table.frame
+    columns = {}
+    for position in range(frame.shape[1]):
+        column = frame.iloc[:, position]
+        if position in numeric:
+            columns[position] = _as_numbers(column, decimal, table.decimal)
+        elif position in labels or column.dtype != object:
+            columns[position] = column.array.copy()
+        else:
+            columns[position] = _as_found(column)
+    typed = pd.DataFrame(columns, index=frame.index, copy=False)
+    typed.columns = frame.columns
+    return typed
+
+
+def read_survey(
+    path: str | os.PathLike[str],
+    *,
+    known: str | os.PathLike[str] | Mapping[str, float] | pd.Series | pd.DataFrame,
+    hidden: str | Iterable[str],
+    population: float,
+    weights: str | None = None,
+    cluster: str | None = None,
+    strata: str | None = None,
+    top_code: float | Mapping[str, float] | None = None,
+    missing_codes: float | str | Iterable[float | str] = (),
+    sheet: str | None = None,
+    known_sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    alike: bool | str | Iterable[str] = False,
+) -> Survey:
+    """Read a CSV, TSV, xlsx, Stata, SPSS, rds or rda file. The keywords are those of `Survey`, and:
+
+    Args:
+        known: may also be a file of names and sizes in any of these forms, even the survey's own.
+        sheet, known_sheet: the sheet of a workbook, or the data frame of an rda file, where several could be meant.
+        encoding: that of text files which are not Unicode, such as "cp1251".
+        decimal: "." or ",", for numbers such as 12.700 whose column does not show which is meant.
+    """
+    _check_options(path, encoding, decimal)
+    sizes_from: Any = known
+    if isinstance(known, str | os.PathLike):
+        sizes_from = Request(Path(known).expanduser(), sheet=known_sheet, encoding=encoding, of_sizes=True)
+    elif known_sheet is not None:
+        raise InputError(f"{option('known')} is not a file. Leave out {option('known_sheet')}.")
+    hidden, codes = one_or_many(hidden), read_codes(missing_codes)
+    design = {"weights": weights, "cluster": cluster, "strata": strata}
+    expected = [*possible_names(hidden), *(name for name in design.values() if name), *_words(sizes_from)]
+    table = read_table(Request(Path(path).expanduser(), Names(expected), sheet, encoding))
+    columns = Names(table.frame.columns, owner=str(path))
+    hidden = split_lists(hidden, columns)
+    notes = list(table.notes)
+    if isinstance(sizes_from, Request):
+        found = read_table(replace(sizes_from, expected=columns))
+        sizes_from = found.frame
+        notes += found.notes
+    sizes, left_out = read_sizes(sizes_from, columns, hidden, decimal)
+
+    counts = [
+        columns.find(name, option(part)) for part, names in (("known", sizes), ("hidden", hidden)) for name in names
+    ]
+    at = {part: columns.find(name, option(part)) for part, name in design.items() if name is not None}
+    numeric = {*counts, at["weights"]} if "weights" in at else set(counts)
+    frame, labels = _typed(table, numeric, set(at.values()), decimal), table.labels
+    del table
+    for position in counts:
+        if named := labels.get(frame.columns[position]):
+            notes += check_labels(frame.iloc[:, position], named, codes)
+    survey = Survey(
+        frame,
+        known=sizes,
+        hidden=hidden,
+        population=population,
+        top_code=top_code,
+        missing_codes=codes,
+        alike=alike,
+        **design,
+    )
+    return with_origin(survey, *notes, *left_out)

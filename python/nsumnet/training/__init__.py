@@ -1,0 +1,1 @@
+"""Making and assessing networks. Only this package needs torch."""
