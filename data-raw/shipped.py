@@ -1,6 +1,6 @@
 """Train the shipped networks. Seeded and resumable: run it again after an interruption.
 
-    python data-raw/shipped.py [field standard sbm latent recall classifier]
+    python data-raw/shipped.py [field standard sbm latent recall uneven classifier]
 
 calibration.py then measures their coverage and records it in the files.
 """
@@ -8,7 +8,7 @@ calibration.py then measures their coverage and records it in the files.
 from functools import partial
 
 import nsumnet
-from nsumnet.neural.storage import SHIPPED
+from nsumnet.neural.storage import NAMED
 from nsumnet.training.model_choice import train_classifier
 from runs import Run
 
@@ -25,4 +25,4 @@ def make(run: Run, name: str) -> None:
 
 
 if __name__ == "__main__":
-    Run.main(__doc__, {name: partial(make, name=name) for name in (*SHIPPED, "classifier")})
+    Run.main(__doc__, {name: partial(make, name=name) for name in (*NAMED, "classifier")})

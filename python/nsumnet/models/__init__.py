@@ -1,6 +1,6 @@
 """Priors, sampling designs and simulators. NumPy only."""
 
-from nsumnet.models import combined, field, latent, recall, sbm, standard
+from nsumnet.models import combined, field, latent, recall, sbm, standard, uneven
 
 BUILT_IN = {
     model.name: model
@@ -12,5 +12,6 @@ BUILT_IN = {
         recall.MODEL,
         latent.PAPER_FORM,
         combined.MODEL,
+        uneven.MODEL,
     )
 }

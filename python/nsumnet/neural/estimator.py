@@ -10,7 +10,7 @@ from nsumnet.errors import InputError
 from nsumnet.models import priors
 from nsumnet.models.design import Design
 from nsumnet.models.priors import Prior
-from nsumnet.neural.storage import PRETRAINED, SHIPPED, damaged, read_networks, write_networks
+from nsumnet.neural.storage import NAMED, PRETRAINED, damaged, read_networks, write_networks
 from nsumnet.neural.trained import Trained, prior_bounds, summary_for
 
 __all__ = ["Estimator", "adjusted", "as_estimator", "load_estimator", "shipped", "trained_part"]
@@ -70,7 +70,7 @@ def adjusted(estimator: Estimator, **changes: Any) -> Estimator:
 
 def load_estimator(path: str | os.PathLike[str]) -> Estimator:
     """Open a file that `Estimator.save` wrote, or a shipped network by name. It needs no torch, and runs no code."""
-    weights, facts = read_networks(PRETRAINED / f"{path}.safetensors" if path in SHIPPED else path)
+    weights, facts = read_networks(PRETRAINED / f"{path}.safetensors" if path in NAMED else path)
     stretch = weights.pop("stretch", {})
     try:
         prior = {name: priors.from_plain(plain) for name, plain in facts["prior"].items()}
@@ -86,7 +86,7 @@ def load_estimator(path: str | os.PathLike[str]) -> Estimator:
             quantile_levels=tuple(facts["quantile_levels"]),
             seed=facts["seed"],
             coverage=facts["coverage"],
-            _trained=Trained(summary, design, bounds, weights, facts["training"], stretch, shipped=path in SHIPPED),
+            _trained=Trained(summary, design, bounds, weights, facts["training"], stretch, shipped=path in NAMED),
         )
     except (KeyError, TypeError, AttributeError) as error:
         raise damaged(path) from error
@@ -101,7 +101,7 @@ def shipped(name: str) -> Estimator:
 def as_estimator(estimator: Any) -> Estimator:
     """An estimator, from itself, a shipped network's name or a path."""
     if isinstance(estimator, str | os.PathLike):
-        return shipped(str(estimator)) if estimator in SHIPPED else load_estimator(estimator)
+        return shipped(str(estimator)) if estimator in NAMED else load_estimator(estimator)
     if not isinstance(estimator, Estimator):
         raise InputError(f"{estimator!r} is not an estimator. Give one from `train`, a path, or a network's name.")
     return estimator

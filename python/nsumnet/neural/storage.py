@@ -15,11 +15,13 @@ from nsumnet.errors import InputError
 from nsumnet.neural.network import Weights
 from nsumnet.output.writing import write_atomically
 
-__all__ = ["FORMAT_VERSION", "PRETRAINED", "SHIPPED", "damaged", "read_networks", "write_networks"]
+__all__ = ["FORMAT_VERSION", "NAMED", "PRETRAINED", "SHIPPED", "damaged", "read_networks", "write_networks"]
 
 FORMAT_VERSION = 1
 PRETRAINED = Path(__file__).parent / "pretrained"
+# The default networks, which are also the classifier's classes; and all that open by name.
 SHIPPED = ("field", "standard", "sbm", "latent", "recall")
+NAMED = (*SHIPPED, "uneven")
 
 
 def _digest(tensors: Weights) -> str:

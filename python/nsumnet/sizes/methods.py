@@ -12,7 +12,7 @@ from nsumnet.baselines.nuts import nuts
 from nsumnet.baselines.ratios import killworth, pimle
 from nsumnet.errors import InputError
 from nsumnet.neural.estimator import Estimator, as_estimator, trained_part
-from nsumnet.neural.storage import SHIPPED
+from nsumnet.neural.storage import NAMED, SHIPPED
 from nsumnet.neural.trained import Trained
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import bounds_reached, interval_levels
@@ -78,9 +78,9 @@ class Network:
 def _method(choice: Choice) -> tuple[str, Method]:
     if isinstance(choice, str) and choice in BASELINES:
         return choice, BASELINES[choice]
-    is_word = isinstance(choice, str) and choice not in SHIPPED and not (Path(choice).suffix or os.sep in choice)
+    is_word = isinstance(choice, str) and choice not in NAMED and not (Path(choice).suffix or os.sep in choice)
     if is_word and not os.path.isfile(str(choice)):
-        names = [*SHIPPED, *BASELINES]
+        names = [*NAMED, *BASELINES]
         near = "".join(f" Did you mean '{name}'?" for name in difflib.get_close_matches(str(choice).lower(), names, 1))
         raise InputError(f"There is no model '{choice}'.{near} Use {', '.join(names)}, or a saved estimator's path.")
     estimator = as_estimator(choice)

@@ -27,6 +27,11 @@ NARROW_NOTE = (
     "The intervals of {model} assume that no group is over- or under-reported as a whole. On real surveys they are "
     "usually far too narrow; back-estimation (nsumnet check) shows by how much."
 )
+UNEVEN_NOTE = (
+    "The intervals of {model} cover sampling error alone: they are for the ratio of ties that the whole population "
+    "would report. Groups are also over- or under-reported as a whole, which matters far more to a size; for that, "
+    "report field."
+)
 
 
 def _with_visibility(answer: Answer, visibility: Mapping[int, Visibility], groups: tuple[str, ...]) -> Answer:
@@ -58,6 +63,7 @@ def estimate(
     models: names ("field", "standard", "sbm", "latent", "recall", "killworth", "pimle", "nuts"), estimators, or paths
         of saved ones. The default is the first six. Report `field`: where the known groups cannot vouch for a hidden
         one, its interval is widened to the track record of real surveys, unless the survey declares them `alike`.
+        "uneven" is for sampling error alone, under heavy-tailed answers.
     level: of the intervals; 0.5, 0.8, 0.9 or 0.95 for a shipped network.
     visibility: by hidden group, the share of ties whose membership the respondent knows of, relative to the known
         groups: a number, or (value, lower, upper) with a 95% interval.
@@ -79,7 +85,11 @@ def estimate(
     families = {name: _family(methods[name]) for name in methods if set(answers[name].status) != {"out_of_range"}}
     reported = next((name for name, family in families.items() if family == "field"), None)
     assumptions = {reported: [FIELD_NOTE]} if reported else {}
-    assumptions |= {name: [NARROW_NOTE] for name, family in families.items() if family not in ("field", None)}
+    assumptions |= {
+        name: [UNEVEN_NOTE if family == "uneven" else NARROW_NOTE]
+        for name, family in families.items()
+        if family not in ("field", None)
+    }
     notes = [
         *survey.notes,
         *merged_notes(assumptions),
