@@ -29,18 +29,7 @@ if (!has_reticulate()) {
   )
 }
 
-# Git on Windows writes the links in inst/python as text files, so their targets are copied instead.
-staged <- file.path(tempfile(), "nsumnet")
-code <- file.path(staged, "inst", "python")
-stopifnot(
-  dir.create(code, recursive = TRUE),
-  file.copy(file.path(wrapper, c("DESCRIPTION", "LICENSE", "NAMESPACE", ".Rinstignore", "R", "man")), staged,
-    recursive = TRUE
-  ),
-  file.copy(file.path(dirname(wrapper), "python", "nsumnet"), code, recursive = TRUE),
-  file.copy(file.path(dirname(wrapper), "pyproject.toml"), file.path(code, "project.toml"))
-)
-if (tools::Rcmd(c("INSTALL", paste0("--library=", shQuote(.libPaths()[1])), shQuote(staged))) != 0) {
+if (tools::Rcmd(c("INSTALL", paste0("--library=", shQuote(.libPaths()[1])), shQuote(wrapper))) != 0) {
   stop("R could not install nsumnet, for the reason given above.", call. = FALSE)
 }
 nsumnet::nbe_install()

@@ -22,7 +22,7 @@ esphs <- structure(new.env(parent = emptyenv()), class = "nbe_survey")
 #' A simulated survey
 #'
 #' 1,200 respondents in 60 villages of 4 regions, with 12 known groups and 3 hidden ones. It describes no real place,
-#' and needs no download. Its note gives the true sizes.
+#' and needs no download. Its note gives the true sizes. It declares `alike`, which is true of it.
 #'
 #' @format A read-only [nbe_survey()].
 #' @examples
@@ -44,13 +44,15 @@ bind_lazily <- function(survey, read) {
   lockEnvironment(survey)
 }
 
+# saveRDS() keeps a built-in survey's bindings and their code, not its data. So a copy saved by an earlier release lacks
+# later fields, and calls this package's inner functions by their names: keep those that its load_*() used.
+read_built_in <- function(survey) {
+  get("read", environment(activeBindingFunction("data", survey)))()
+}
+
 load_example <- function() {
   if (is.null(session$example)) {
-    fields <- call_python("example")
-    fields$data <- receive_table(fields$data)
-    fields$known <- vapply(fields$known, as.double, 0)
-    fields$hidden <- unlist(fields$hidden)
-    session$example <- new_survey(fields)
+    session$example <- receive_survey(call_python("example"))
   }
   session$example
 }

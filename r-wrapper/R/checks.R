@@ -1,21 +1,24 @@
 #' Test each model on the groups of known size
 #'
 #' Hides each known group in turn and estimates it from the others. A model whose intervals miss most of these sizes
-#' should not be trusted on the hidden groups.
+#' should not be trusted on the hidden groups. That the known groups predict one another does not show that they
+#' predict a hidden one: `plot(back, kind = "errors")` shows where the hidden groups lie among them.
 #'
 #' @inheritParams nbe_estimate
-#' @return A plain list, with `print()`, `summary()`, `plot()` and `as.data.frame()`, which gives `table`.
+#' @return A plain list with the [methods][nbe_result] of a result, and these elements.
 #'
 #'   * `table`: `model`, `group`, `size`, `estimate`, `lower`, `upper` and `covered`. An empty row is a miss.
 #'   * `summary`: `model`, `groups`, `covered`, `mean_absolute_log_error` and `interval_score` (lower is better).
+#'   * `errors`: each known `group`, its `size`, and the `factor` by which it is over-reported.
+#'   * `hidden`: each hidden `group` and its `estimate`.
 #'   * `notes`: what was dropped, capped or assumed.
 #' @examples
 #' back <- nbe_back_estimate(nbe_example, models = c("field", "killworth"))
 #' back
-#' plot(back)
+#' plot(back, kind = "errors")
 #' @export
 nbe_back_estimate <- function(x, ..., models = NULL, level = 0.95, seed = 0) {
-  options <- send_options(models = models, level = level, seed = seed)
+  options <- c(send_options(level = level, seed = seed), list(models = send_models(models)))
   analyse("back_estimate", "nbe_back_estimates", nbe_survey(x, ...), options)
 }
 
@@ -26,7 +29,7 @@ nbe_back_estimate <- function(x, ..., models = NULL, level = 0.95, seed = 0) {
 #'
 #' @inheritParams nbe_estimate
 #' @param models Any of `"field"`, `"standard"`, `"sbm"`, `"latent"` and `"recall"`. The default is all five.
-#' @return A plain list, with `print()`, `summary()`, `plot()` and `as.data.frame()`, which gives `table`.
+#' @return A plain list with the [methods][nbe_result] of a result, and these elements.
 #'
 #'   * `table`: `model`, `statistic`, `observed`, `lower` and `upper` (the middle 95% of simulations), and `p_value`.
 #'   * `summary`: `model`, `p_value` (the smallest, Holm-adjusted), `rejected` and `sentence`.
@@ -46,7 +49,7 @@ nbe_check_fit <- function(x, ..., models = NULL, seed = 0) {
 #' may still fit badly, and a note says whether it passes [nbe_check_fit()].
 #'
 #' @inheritParams nbe_check_fit
-#' @return A plain list, with `print()`, `summary()`, `plot()` and `as.data.frame()`, which gives `table`.
+#' @return A plain list with the [methods][nbe_result] of a result, and these elements.
 #'
 #'   * `table`: `model` and `probability`.
 #'   * `notes`: what was dropped, capped or assumed.

@@ -4,10 +4,10 @@
 #' allows for groups being over- or under-reported as a whole, as real ones are.
 #'
 #' @param x A survey: [esphs], [nbe_example], one from [nbe_survey()], or anything that [nbe_survey()] takes.
-#' @param ... The survey's declaration, as in [nbe_survey()]: `known`, `hidden`, `population`, `weights`, `cluster`,
-#'   `strata`, `top_code` and `missing_codes`.
-#' @param models Any of `"field"`, `"standard"`, `"sbm"`, `"latent"`, `"recall"`, `"killworth"`, `"pimle"` and
-#'   `"nuts"`, or paths of estimators that were trained and saved in Python. The default is the first six.
+#' @param ... The survey's declaration, as in [nbe_survey()]: `known`, `hidden`, `population`, `weights` and the rest.
+#' @param models Any of `"field"`, `"standard"`, `"sbm"`, `"latent"`, `"recall"`, `"killworth"`, `"uneven"`,
+#'   `"pimle"` and `"nuts"`; estimators from [nbe_train()]; or paths of saved ones. Mix them in a list. The default is
+#'   the first six.
 #' @param level The level of the intervals: 0.5, 0.8, 0.9 or 0.95 for a shipped network.
 #' @param visibility By hidden group, the share of ties whose membership the respondent knows of, relative to the known
 #'   groups: `c(msm = 0.5)`, or with a 95% interval, `list(msm = c(0.5, 0.3, 0.7))`.
@@ -16,8 +16,9 @@
 #' @return An `nbe_estimates`: a plain list with the [methods][nbe_estimates] of a fitted model, and these elements.
 #'
 #'   * `sizes`: `model`, `group`, `estimate`, `lower`, `upper` (in people), `prevalence`, `prevalence_lower`,
-#'     `prevalence_upper`, `level`, `respondents`, `ties`, `visibility` and `status` (`"ok"`, `"at_bound"`,
-#'     `"no_ties"` or `"out_of_range"`). A number that a model cannot give is `NA`.
+#'     `prevalence_upper`, `level`, `respondents`, `ties`, `visibility`, `status` (`"ok"`, `"at_bound"`,
+#'     `"no_ties"` or `"out_of_range"`) and `widened` (whether the known groups cannot vouch for the group, so that its
+#'     limits are those of the track record of real surveys). A number that a model cannot give is `NA`.
 #'   * `degree`: the mean degree, and `mu` and `sigma`, the mean and standard deviation of log degree.
 #'   * `parameters`: any further targets of your own estimators.
 #'   * `quantiles`: `model`, `group`, `probability` and `size`.
@@ -34,8 +35,8 @@
 #' @export
 nbe_estimate <- function(x, ..., models = NULL, level = 0.95, visibility = NULL, replicates = 2000, seed = 0) {
   options <- c(
-    send_options(models = models, level = level, replicates = replicates, seed = seed),
-    list(visibility = send_by_name(visibility, "visibility", "c(msm = 0.5) or list(msm = c(0.5, 0.3, 0.7))"))
+    send_options(level = level, replicates = replicates, seed = seed),
+    list(models = send_models(models), visibility = send_visibility(visibility))
   )
   analyse("estimate", "nbe_estimates", nbe_survey(x, ...), options)
 }
@@ -45,17 +46,29 @@ send_options <- function(...) {
   Map(send_value, options, names(options))
 }
 
-analyse <- function(name, class, survey, options) {
-  # R and Python disagree about "~" on Windows.
-  if (is.character(options$models)) {
-    options$models <- path.expand(options$models)
+send_visibility <- function(visibility) {
+  send_by_name(visibility, "visibility", "c(msm = 0.5) or list(msm = c(0.5, 0.3, 0.7))")
+}
+
+send_models <- function(models, argument = "models") {
+  if (is.list(models)) {
+    listed <- if (inherits(models, "nbe_estimator")) list(models) else models
+    models <- unlist(lapply(listed, function(one) if (inherits(one, "nbe_estimator")) estimator_path(one) else one))
+    models <- if (is.null(models)) character() else models
   }
-  reply <- call_python("analyse", name, send_survey(survey), options)
-  result <- structure(
-    c(lapply(reply$tables, receive_table), list(notes = as.character(unlist(reply$notes)))),
-    class = c(class, "nbe_result"), text = reply$text, reported = reply$reported, titles = unlist(reply$titles),
-    level = options[["level"]]
-  )
+  # R and Python disagree about "~" on Windows.
+  send_value(if (is.character(models)) path.expand(models) else models, argument)
+}
+
+analyse <- function(name, class, survey, options) {
+  reply <- call_python("analyse", name, send_survey(survey, options[["by"]]), options)
+  receive_result(reply, class, options[["level"]])
+}
+
+receive_result <- function(reply, class, level = NULL) {
+  result <- c(lapply(reply$tables, receive_table), list(notes = as.character(unlist(reply$notes))))
+  facts <- c(list(class = c(class, "nbe_result"), text = reply$text, level = level), lapply(reply$facts, unlist))
+  attributes(result) <- c(attributes(result), facts)
   signal_notes(result$notes)
   result
 }

@@ -1,10 +1,17 @@
 call_python <- function(name, ...) {
   # Arguments go first, so that a fault in one is not reported from inside reticulate.
   arguments <- list(name, ...)
+  # Any call through Rcpp starts R's generator, which the future package takes for a use of random numbers.
+  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    on.exit(rm(list = intersect(".Random.seed", names(globalenv())), envir = globalenv()))
+  }
   if (is.null(session$bridge)) {
     session$bridge <- import_bridge()
   }
-  reply <- do.call(session$bridge$call, arguments)
+  reply <- with_progress(function(progress) do.call(session$bridge$call, c(arguments, progress = progress)))
+  if (!is.null(reply[["extra"]])) {
+    refuse_packages(reticulate::py_config(), reply[["extra"]], paste0(reply[["error"]], " "))
+  }
   if (!is.null(reply[["error"]])) {
     refuse(reply[["error"]])
   }
@@ -12,61 +19,79 @@ call_python <- function(name, ...) {
   reply[["value"]]
 }
 
+# `run` is given the function that Python calls as long work advances, or NULL if no bar is wanted.
+with_progress <- function(run) {
+  if (!isTRUE(getOption("nsumnet.progress", !isTRUE(getOption("knitr.in.progress"))))) {
+    return(run(NULL))
+  }
+  bar <- shown <- NULL
+  on.exit(if (!is.null(bar)) close(bar))
+  run(function(label, share) {
+    if (!identical(label, shown)) {
+      if (!is.null(bar)) close(bar)
+      cat(label, "\n", sep = "", file = stderr())
+      bar <<- utils::txtProgressBar(style = 3, width = 50, file = stderr())
+      shown <<- label
+    }
+    utils::setTxtProgressBar(bar, share)
+    NULL
+  })
+}
+
 import_bridge <- function() {
   first_line <- function(error) sub("[.: ]*(\n.*)?$", "", conditionMessage(error))
   oldest <- oldest_python()
+  if (is.null(session$started_by_others)) {
+    session$started_by_others <- reticulate::py_available()
+  }
   config <- tryCatch(start_python(), error = function(error) {
-    refuse_python("Python did not start: ", first_line(error), ".")
+    refuse("Python did not start: ", first_line(error), ".\n", python_remedy(choosing_variables(), install = TRUE))
   })
   if (numeric_version(as.character(config$version)) < oldest) {
-    refuse_python(config$python, " is Python ", format(config$version), ", and nsumnet needs ", oldest, " or later.")
+    refuse_python(config, paste0("is Python ", format(config$version), ", and nsumnet needs ", oldest, " or later"))
   }
-  unmet <- unmet_requirements(reticulate::import("importlib.metadata")$version)
-  if (length(unmet) > 0) {
-    refuse_python(
-      "The Python in use, ", config$python, ", lacks packages that nsumnet needs.",
-      otherwise = paste(
-        "\nTo keep that Python instead, run this in a shell and restart R:\n ",
-        paste(shQuote(config$python), "-m pip install", paste(shQuote(unmet), collapse = " "))
-      )
-    )
+  if (length(unmet_requirements(installed_version)) > 0) {
+    refuse_packages(config)
   }
   tryCatch(reticulate::import_from_path("nsumnet._r_bridge", python_code()), error = function(error) {
-    refuse_python(config$python, " cannot load nsumnet: ", first_line(error), ".")
+    refuse_python(config, paste("cannot load nsumnet:", first_line(error)))
   })
 }
 
-# As the fallback, nbe_install()'s environment yields to a Python that the user chose, and to no other.
-start_python <- function() {
-  settings <- c(RETICULATE_MINICONDA_ENABLED = "FALSE")
-  if (file.exists(environment_python())) {
-    settings["RETICULATE_PYTHON_FALLBACK"] <- environment_python()
+installed_version <- function(package) {
+  reticulate::import("importlib.metadata")$version(package)
+}
+
+refuse_packages <- function(config, extra = NULL, opening = NULL) {
+  unmet <- unmet_requirements(installed_version, extra)
+  # Only a Python that was named outright can be the user's to change. Any other may belong to another project.
+  named <- length(setdiff(user_choice(config$forced), "VIRTUAL_ENV")) > 0 && !is_own_python(config)
+  pip <- if (named && !session$started_by_others && length(unmet) > 0) {
+    paste(
+      "\nOr, if you keep that Python for nsumnet, run this in a shell and restart R:\n ",
+      shQuote(config$python), "-m pip install", paste(shQuote(unmet), collapse = " ")
+    )
   }
-  # Older reticulate takes any pyproject.toml for Poetry's, and repeats a failure as a warning.
-  withCallingHandlers(with_variables(settings, reticulate::py_config()), warning = function(warning) {
-    if (grepl("Poetry|had status", conditionMessage(warning))) invokeRestart("muffleWarning")
-  })
+  refuse_python(config, "lacks packages that nsumnet needs", extra, opening, pip)
 }
 
-with_variables <- function(settings, code) {
-  before <- Sys.getenv(names(settings), unset = NA, names = TRUE)
-  on.exit({
-    Sys.unsetenv(names(settings))
-    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
-  })
-  do.call(Sys.setenv, as.list(settings))
-  code
+refuse_python <- function(config, fault, extra = NULL, opening = NULL, closing = NULL) {
+  own <- is_own_python(config)
+  cause <- c(
+    if (session$started_by_others) " Other code had started it before nsumnet was used.",
+    if (!own) paste0(" ", why_chosen(config), ".")
+  )
+  ready <- (has_own_environment() || manages_python()) && all(extra %in% read_setup()$extras)
+  remedy <- python_remedy(if (!own) user_choice(config$forced), install = own || !ready, extra)
+  refuse(opening, "The Python in use, ", config$python, ", ", fault, ".", paste(cause, collapse = ""), "\n", remedy, closing)
 }
 
-overriding_variables <- function() {
-  variables <- c("RETICULATE_PYTHON", "RETICULATE_PYTHON_ENV", if (manages_python()) "VIRTUAL_ENV")
-  variables[nzchar(Sys.getenv(variables))]
-}
-
-refuse_python <- function(..., otherwise = NULL) {
-  unset <- sprintf(" without %s set", paste(overriding_variables(), collapse = " or "))
-  refuse(
-    ..., "\nRun nsumnet::nbe_install(), then restart R", if (length(overriding_variables()) > 0) unset,
-    ", and use nsumnet before any other package starts Python.", otherwise
+python_remedy <- function(choices, install, extra = NULL) {
+  paste0(
+    if (install) sprintf("Run nsumnet::nbe_install(%s), then restart R", toString(sprintf("%s = TRUE", extra))),
+    if (!install) "Restart R",
+    if (length(choices) > 0) paste(" without", paste(choices, collapse = " or ")),
+    if (session$started_by_others) ", and use nsumnet before any other code starts Python",
+    "."
   )
 }

@@ -1,105 +1,125 @@
 #' Declare a survey
 #'
 #' Joins the answers to "how many X do you know?" with the sizes of the known groups and the sampling design, and
-#' checks them. [nbe_estimate()] and the checks take the result, or take these same arguments directly.
+#' checks them. [nbe_estimate()] and the other analyses take the result, or take these same arguments directly.
 #'
-#' A respondent who lacks an answer for a known group is dropped. One who lacks it for a hidden group is dropped for
-#' that group alone. A factor is read by its levels, and a `haven` column by its stored values, with those declared
-#' missing as missing.
+#' By default, a respondent who lacks an answer for a known group is dropped. One who lacks it for a hidden group is
+#' dropped for that group alone. A factor is read by its levels, and a `haven` column by its stored values, with those
+#' declared missing as missing.
 #'
 #' @section Designs from the survey package:
-#' A [survey::svydesign()] supplies the weights and the first stage's clusters and strata. After `subset()`, emptied
-#' clusters are kept as rows of weight zero, so the variance is that of a domain. A finite population correction is
-#' not applied, and a note says so. Replicate-weight, two-phase, calibrated, PPS and database designs are refused.
+#' A [survey::svydesign()] or a `srvyr` design supplies the weights and the first stage's clusters and strata. Where a
+#' stage's units are self-representing, the next stage is used. After `subset()`, emptied clusters are kept as rows of
+#' weight zero, so the variance is that of a domain. Raked, post-stratified and calibrated weights are taken as fixed,
+#' and a finite population correction is not applied; a note says so. A [survey::svrepdesign()] supplies its weights,
+#' replicate weights and their scales. Two-phase, PPS and database designs are refused.
 #'
-#' @param x A data frame or a matrix with one row per respondent and one named column of counts per group; a
-#'   [survey::svydesign()]; or a declared survey such as [esphs], whose declaration the other arguments then replace.
+#' @param x A data frame or a matrix with one row per respondent and one named column of counts per group; a design
+#'   from the survey package; or a declared survey such as [esphs], whose declaration the other arguments then replace.
 #' @param known Each known group's size in people: a vector named by column, or a data frame of names and sizes.
-#' @param hidden The names of the columns of the groups to estimate.
+#' @param hidden The names of the columns of the groups to estimate, or a formula such as `~ msm + idu`.
 #' @param population The number of people in the whole population.
-#' @param weights,cluster,strata The names of the design's columns. Clusters are nested in strata. `NULL` means none,
-#'   and removes one from a declared survey.
+#' @param weights,cluster,strata Each a column's name, a formula such as `~w`, or a vector with a value for each row.
+#'   Clusters are nested in strata. `NULL` means none, and removes one from a declared survey.
 #' @param top_code Counts above it are lowered to it: one number, or a vector named by column.
 #' @param missing_codes Numbers or words that stand for no answer in a count, such as `c(98, 99)`.
+#' @param alike `TRUE`, or the names of hidden groups, to state that they are reported like the known groups. `field`
+#'   then never widens their intervals.
+#' @param bands For answers that are bands of counts: the least and most of each code, as in
+#'   `list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))`; a list of those by column; or `"labels"`, to read them
+#'   from text, factor levels or `haven` labels such as `2-5` and `11+`.
+#' @param blank_is_zero Whether a blank count is 0, unless the respondent left every count blank.
+#' @param incomplete `"drop"`, or `"keep"` to use respondents who answered about at least half of the known groups.
+#' @param replicate_weights Full weights, not multipliers: the names of their columns, a prefix that they share, or a
+#'   matrix with a row for each respondent. They take the place of `cluster` and `strata`.
+#' @param replicate_scale The variance is the sum of `replicate_scale * (replicate - estimate)^2`. One number, or one
+#'   for each replicate; by default, one over their number.
 #' @return An `nbe_survey`, whose elements are `data`, the other arguments, and `notes` on where the data came from.
-#'   `print()` shows what will be dropped, capped or assumed. `as.data.frame()`, `head()` and `summary()` show the data.
+#'   `print()` shows what will be dropped, capped or assumed. It has the [methods][subset.nbe_survey] of a data frame.
 #' @examples
 #' answers <- as.data.frame(nbe_example)
 #' survey <- nbe_survey(
 #'   answers,
 #'   known = c(teachers = 38600, nurses = 17900, new_mothers = 71500, twins = 54200),
 #'   hidden = "msm", population = 4200000,
-#'   weights = "weight", cluster = "village", strata = "region"
+#'   weights = ~weight, cluster = ~village, strata = ~region
 #' )
 #' nbe_survey(survey, top_code = 10)
 #' @export
 nbe_survey <- function(x, known, hidden, population, weights = NULL, cluster = NULL, strata = NULL, top_code = NULL,
-                       missing_codes = NULL) {
+                       missing_codes = NULL, alike = FALSE, bands = NULL, blank_is_zero = FALSE, incomplete = "drop",
+                       replicate_weights = NULL, replicate_scale = NULL) {
   frame <- environment()
   given <- Filter(function(name) !eval(call("missing", as.name(name)), frame), declaration)
   survey <- as_undeclared(x, given)
   survey[given] <- mget(given)
   lacking <- Filter(function(name) is.null(survey[[name]]), c("known", "hidden", "population"))
-  if (length(lacking) > 0) {
+  if (any(lacking != "hidden")) {
     meanings <- c(
       known = "known (the known groups' sizes, by column name)",
-      hidden = "hidden (the columns of the groups to estimate)",
+      hidden = "hidden (the columns of the groups to estimate, if any)",
       population = "population (the number of people in it)"
     )
     refuse("The survey's declaration is incomplete. Give ", paste(meanings[lacking], collapse = " and "), ".")
+  }
+  for (argument in intersect(given, c("hidden", "alike"))) {
+    survey[argument] <- list(names_in(survey[[argument]], argument))
+  }
+  for (argument in intersect(given, design_arguments)) {
+    named <- as_columns(survey$data, survey[[argument]], argument)
+    survey[c("data", argument)] <- named[c("data", "columns")]
   }
   call_python("describe", send_survey(survey))
   survey
 }
 
-declaration <- c("known", "hidden", "population", "weights", "cluster", "strata", "top_code", "missing_codes")
-survey_fields <- c("data", declaration, "notes")
+declaration <- names(formals(nbe_survey))[-1]
+design_arguments <- c("weights", "cluster", "strata", "replicate_weights")
 
+# `outside` holds the rows that subset() left out. The notes stand where the first release put them.
+survey_fields <- c("data", append(declaration, "notes", match("missing_codes", declaration)), "outside")
+
+# A field that is absent, as in a survey that an earlier release saved, is NULL and takes its default.
 new_survey <- function(fields) {
+  if (is.environment(fields)) {
+    fields <- read_built_in(fields)
+  }
   structure(sapply(survey_fields, function(name) fields[[name]], simplify = FALSE), class = "nbe_survey")
 }
 
 as_undeclared <- function(x, given) {
+  if (inherits(x, "nbe_simulation")) {
+    x <- x$survey
+  }
   if (inherits(x, "nbe_survey")) {
     return(new_survey(x))
-  }
-  if (is_design(x)) {
-    return(new_survey(read_design(x, given)))
   }
   if (is.matrix(x) && is.null(colnames(x))) {
     refuse("The matrix has no column names. Set colnames() to the groups' names, as known and hidden give them.")
   }
-  if (!is.matrix(x) && !is.data.frame(x)) {
+  if (!is_design(x) && !is.matrix(x) && !is.data.frame(x)) {
     refuse(
       "The survey must be a data frame, a matrix or a survey::svydesign(), not ", class(x)[1], ". ",
       "Read a file first, with read.csv() or the haven package."
     )
   }
-  new_survey(list(data = as.data.frame(if (is.matrix(x)) unclass(x) else x)))
+  fields <- if (is_design(x)) read_design(x, given) else list(data = as.data.frame(if (is.matrix(x)) unclass(x) else x))
+  fields$notes <- c(fields$notes, grouping_note(x))
+  new_survey(fields)
 }
 
-#' @export
-print.nbe_survey <- function(x, ...) {
-  described <- call_python("describe", send_survey(x))
-  design <- unlist(new_survey(x)[c("weights", "cluster", "strata")])
-  design <- if (is.null(design)) "a simple random sample" else toString(sprintf("%s '%s'", names(design), design))
-  writeLines(c(described$text, paste("Design:", design)))
-  print_notes(unlist(described$notes))
-  invisible(x)
+# The columns of dplyr's or srvyr's group_by().
+grouping_columns <- function(x) {
+  data <- if (is_design(x)) unclass(x)[["variables"]] else x
+  if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
 }
 
-#' @export
-as.data.frame.nbe_survey <- function(x, ...) {
-  as.data.frame(x$data, ...)
-}
-
-#' @importFrom utils head
-#' @export
-head.nbe_survey <- function(x, ...) {
-  head(x$data, ...)
-}
-
-#' @export
-summary.nbe_survey <- function(object, ...) {
-  summary(object$data, ...)
+grouping_note <- function(x) {
+  columns <- grouping_columns(x)
+  if (length(columns) > 0) {
+    paste0(
+      "Warning: the grouping by ", toString(sQuote(columns, FALSE)), " is not used, so this is for the whole survey. ",
+      "To compare the groups, use nbe_break_down(), or nbe_degrees() for their degrees."
+    )
+  }
 }

@@ -1,5 +1,5 @@
 # reticulate drops names, turns a vector of length one into a scalar, and reads most kinds of NA as values.
-# Everything that crosses goes through here, in the forms that nsumnet/_r_bridge.py describes.
+# Everything that crosses goes through here, in the forms that nsumnet/_r_bridge/transfer.py describes.
 
 as_utf8 <- function(text) {
   text <- as.character(text)
@@ -39,16 +39,35 @@ send_column <- function(column, name) {
   } else if (is.numeric(column) || is.character(column)) {
     column <- stored_values(column)
   }
-  if (!is.numeric(column)) {
-    text <- as_utf8(column)
-    levels <- unique(text[!is.na(text)])
-    return(list(values = as.double(match(text, levels)), levels = as.list(levels)))
-  }
-  sent <- list(values = as.double(column))
-  if (is.numeric(labels) && !is.null(names(labels))) {
-    sent$labels <- list(names = as.list(as.double(labels)), values = send_text(names(labels)))
+  sent <- if (is.numeric(column)) list(values = as.double(column)) else send_levels(column)
+  if (is.atomic(labels) && !is.null(names(labels))) {
+    labels <- labels[!is.na(labels)]
+    stored <- if (is.numeric(labels)) as.list(as.double(labels)) else send_text(labels)
+    sent$labels <- list(names = stored, values = send_text(names(labels)))
   }
   sent
+}
+
+send_levels <- function(column) {
+  text <- as_utf8(column)
+  levels <- if (is.factor(column)) as_utf8(levels(column)) else text
+  levels <- unique(levels[!is.na(levels)])
+  list(values = as.double(match(text, levels)), levels = as.list(levels), factor = is.factor(column))
+}
+
+# The level that addNA() makes is a cluster, stratum or area like any other. In a count it is no answer.
+design_labels <- function(column) {
+  if (is.factor(column)) {
+    return(replace(levels(column), is.na(levels(column)), "NA")[column])
+  }
+  if (inherits(column, "integer64")) as.character(column) else stored_values(column)
+}
+
+with_named_na_level <- function(column) {
+  if (is.factor(column) && anyNA(levels(column))) {
+    column <- factor(design_labels(column), unique(replace(levels(column), is.na(levels(column)), "NA")))
+  }
+  column
 }
 
 send_table <- function(table, in_use = rep(TRUE, length(table))) {
@@ -85,39 +104,98 @@ send_value <- function(value, argument) {
   if (is.numeric(value)) as.double(value) else if (is.logical(value)) as.vector(value) else as_utf8(value)
 }
 
-send_by_name <- function(values, argument, example) {
+has_distinct_names <- function(values) {
+  names <- names(values)
+  !is.null(names) && !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
+}
+
+send_by_name <- function(values, argument, example, named = "groups") {
   if (length(values) == 0) {
     return(NULL)
   }
-  groups <- names(values)
-  if (is.null(groups) || anyNA(groups) || !all(nzchar(groups)) || anyDuplicated(groups)) {
-    refuse(argument, " must name each of its groups once, such as ", example, ".")
+  if (!has_distinct_names(values)) {
+    refuse(argument, " must name each of its ", named, " once, such as ", example, ".")
   }
-  list(names = send_text(groups), values = lapply(unname(as.list(values)), send_value, argument))
+  list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send_value, argument))
 }
 
-send_survey <- function(survey) {
-  plain <- c("hidden", "population", "weights", "cluster", "strata", "missing_codes")
+# A code's limits are one count or two, and the upper may be Inf or NA. A column's bands are such a list, or text.
+send_bands <- function(bands) {
+  if (!is.list(bands) && is.null(names(bands))) {
+    return(send_value(bands, "bands"))
+  }
+  example <- 'list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))'
+  if (is.data.frame(bands) || !has_distinct_names(bands)) {
+    refuse("bands must name each code once, such as ", example, ", or each column, or be \"labels\".")
+  }
+  values <- lapply(unname(as.list(bands)), function(band) {
+    if (!is.numeric(band)) {
+      return(send_bands(band))
+    }
+    if (!length(band) %in% 1:2 || is.na(band[1])) {
+      refuse("Each code in bands must have one count, or its least and most, such as ", example, ".")
+    }
+    as.list(as.double(rep_len(replace(band, is.na(band), Inf), 2)))
+  })
+  list(names = send_text(names(bands)), values = values)
+}
+
+# The positions of the columns that Python would take these names for, or one of `prefix` for the start of.
+find_columns <- function(data, names, prefix = NULL) {
+  sought <- send_text(c(names, prefix))
+  which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, send_text(prefix[length(prefix) == 1]))))
+}
+
+# `by` names a further column to send. What is not declared is not sent, and takes Python's default.
+send_survey <- function(survey, by = NULL) {
+  survey <- with_outside_rows(new_survey(survey))
+  plain <- setdiff(declaration, c("known", "top_code", "bands"))
   sent <- sapply(plain, function(argument) send_value(survey[[argument]], argument), simplify = FALSE)
   known <- send_known(survey$known)
-  mentioned <- c(known$names, known$index, lapply(known$columns, `[[`, "levels"), Filter(is.character, sent))
-  in_use <- call_python("columns_in_use", send_text(names(survey$data)), send_text(unlist(mentioned)))
   top_code <- if (is.null(names(survey$top_code)) && length(survey$top_code) == 1) {
     send_value(survey$top_code, "top_code")
   } else {
     send_by_name(survey$top_code, "top_code", "c(teachers = 30), or be one number for all")
   }
-  data <- send_table(survey$data, unlist(in_use))
-  c(sent, list(data = data, known = known, top_code = top_code, notes = send_text(survey$notes)))
+  keywords <- c(sent, list(known = known, top_code = top_code, bands = send_bands(survey$bands)))
+
+  data <- survey$data
+  if (any(vapply(data, function(column) anyNA(levels(column)), TRUE))) {
+    at <- find_columns(data, c(sent$cluster, sent$strata, by))
+    data[at] <- lapply(data[at], with_named_na_level)
+  }
+  columns <- sent[c("hidden", "weights", "cluster", "strata")]
+  mentioned <- unlist(c(known$names, known$index, lapply(known$columns, `[[`, "levels"), columns, by))
+  in_use <- seq_along(data) %in% find_columns(data, mentioned, sent$replicate_weights)
+  list(data = send_table(data, in_use), keywords = Filter(Negate(is.null), keywords), notes = send_text(survey$notes))
+}
+
+receive_survey <- function(fields) {
+  fields$data <- receive_table(fields$data)
+  fields$known <- vapply(fields$known, as.double, 0)
+  fields$hidden <- unlist(fields$hidden)
+  fields$alike <- unlist(fields$alike)
+  new_survey(fields)
 }
 
 receive_table <- function(table) {
   columns <- Map(
     function(values, mode) {
+      if (is.list(values)) {
+        values[lengths(values) == 0] <- NA
+      }
       values <- as.vector(unlist(c(vector(mode), values)), mode)
       replace(values, is.na(values), NA)
     },
     table$columns, table$modes
   )
   list2DF(stats::setNames(columns, table$names))
+}
+
+# R and Python disagree about "~" on Windows.
+send_path <- function(path, argument) {
+  if (!is.character(path) || length(path) != 1 || is.na(path)) {
+    refuse(argument, " must be one path, in quotation marks.")
+  }
+  as_utf8(path.expand(path))
 }

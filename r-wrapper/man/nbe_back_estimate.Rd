@@ -9,30 +9,33 @@ nbe_back_estimate(x, ..., models = NULL, level = 0.95, seed = 0)
 \arguments{
 \item{x}{A survey: \link{esphs}, \link{nbe_example}, one from \code{\link[=nbe_survey]{nbe_survey()}}, or anything that \code{\link[=nbe_survey]{nbe_survey()}} takes.}
 
-\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights}, \code{cluster},
-\code{strata}, \code{top_code} and \code{missing_codes}.}
+\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
-\item{models}{Any of \code{"field"}, \code{"standard"}, \code{"sbm"}, \code{"latent"}, \code{"recall"}, \code{"killworth"}, \code{"pimle"} and
-\code{"nuts"}, or paths of estimators that were trained and saved in Python. The default is the first six.}
+\item{models}{Any of \code{"field"}, \code{"standard"}, \code{"sbm"}, \code{"latent"}, \code{"recall"}, \code{"killworth"}, \code{"uneven"},
+\code{"pimle"} and \code{"nuts"}; estimators from \code{\link[=nbe_train]{nbe_train()}}; or paths of saved ones. Mix them in a list. The default is
+the first six.}
 
 \item{level}{The level of the intervals: 0.5, 0.8, 0.9 or 0.95 for a shipped network.}
 
 \item{seed}{The seed of the random numbers. R's own generator is neither read nor changed.}
 }
 \value{
-A plain list, with \code{print()}, \code{summary()}, \code{plot()} and \code{as.data.frame()}, which gives \code{table}.
+A plain list with the \link[=nbe_result]{methods} of a result, and these elements.
 \itemize{
 \item \code{table}: \code{model}, \code{group}, \code{size}, \code{estimate}, \code{lower}, \code{upper} and \code{covered}. An empty row is a miss.
 \item \code{summary}: \code{model}, \code{groups}, \code{covered}, \code{mean_absolute_log_error} and \code{interval_score} (lower is better).
+\item \code{errors}: each known \code{group}, its \code{size}, and the \code{factor} by which it is over-reported.
+\item \code{hidden}: each hidden \code{group} and its \code{estimate}.
 \item \code{notes}: what was dropped, capped or assumed.
 }
 }
 \description{
 Hides each known group in turn and estimates it from the others. A model whose intervals miss most of these sizes
-should not be trusted on the hidden groups.
+should not be trusted on the hidden groups. That the known groups predict one another does not show that they
+predict a hidden one: \code{plot(back, kind = "errors")} shows where the hidden groups lie among them.
 }
 \examples{
 back <- nbe_back_estimate(nbe_example, models = c("field", "killworth"))
 back
-plot(back)
+plot(back, kind = "errors")
 }

@@ -9,15 +9,14 @@ nbe_check_fit(x, ..., models = NULL, seed = 0)
 \arguments{
 \item{x}{A survey: \link{esphs}, \link{nbe_example}, one from \code{\link[=nbe_survey]{nbe_survey()}}, or anything that \code{\link[=nbe_survey]{nbe_survey()}} takes.}
 
-\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights}, \code{cluster},
-\code{strata}, \code{top_code} and \code{missing_codes}.}
+\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
 \item{models}{Any of \code{"field"}, \code{"standard"}, \code{"sbm"}, \code{"latent"} and \code{"recall"}. The default is all five.}
 
 \item{seed}{The seed of the random numbers. R's own generator is neither read nor changed.}
 }
 \value{
-A plain list, with \code{print()}, \code{summary()}, \code{plot()} and \code{as.data.frame()}, which gives \code{table}.
+A plain list with the \link[=nbe_result]{methods} of a result, and these elements.
 \itemize{
 \item \code{table}: \code{model}, \code{statistic}, \code{observed}, \code{lower} and \code{upper} (the middle 95\% of simulations), and \code{p_value}.
 \item \code{summary}: \code{model}, \code{p_value} (the smallest, Holm-adjusted), \code{rejected} and \code{sentence}.

@@ -9,13 +9,12 @@ nbe_compare_models(x, ..., models = NULL)
 \arguments{
 \item{x}{A survey: \link{esphs}, \link{nbe_example}, one from \code{\link[=nbe_survey]{nbe_survey()}}, or anything that \code{\link[=nbe_survey]{nbe_survey()}} takes.}
 
-\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights}, \code{cluster},
-\code{strata}, \code{top_code} and \code{missing_codes}.}
+\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
 \item{models}{Any of \code{"field"}, \code{"standard"}, \code{"sbm"}, \code{"latent"} and \code{"recall"}. The default is all five.}
 }
 \value{
-A plain list, with \code{print()}, \code{summary()}, \code{plot()} and \code{as.data.frame()}, which gives \code{table}.
+A plain list with the \link[=nbe_result]{methods} of a result, and these elements.
 \itemize{
 \item \code{table}: \code{model} and \code{probability}.
 \item \code{notes}: what was dropped, capped or assumed.

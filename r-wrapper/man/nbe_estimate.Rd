@@ -17,11 +17,11 @@ nbe_estimate(
 \arguments{
 \item{x}{A survey: \link{esphs}, \link{nbe_example}, one from \code{\link[=nbe_survey]{nbe_survey()}}, or anything that \code{\link[=nbe_survey]{nbe_survey()}} takes.}
 
-\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights}, \code{cluster},
-\code{strata}, \code{top_code} and \code{missing_codes}.}
+\item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
-\item{models}{Any of \code{"field"}, \code{"standard"}, \code{"sbm"}, \code{"latent"}, \code{"recall"}, \code{"killworth"}, \code{"pimle"} and
-\code{"nuts"}, or paths of estimators that were trained and saved in Python. The default is the first six.}
+\item{models}{Any of \code{"field"}, \code{"standard"}, \code{"sbm"}, \code{"latent"}, \code{"recall"}, \code{"killworth"}, \code{"uneven"},
+\code{"pimle"} and \code{"nuts"}; estimators from \code{\link[=nbe_train]{nbe_train()}}; or paths of saved ones. Mix them in a list. The default is
+the first six.}
 
 \item{level}{The level of the intervals: 0.5, 0.8, 0.9 or 0.95 for a shipped network.}
 
@@ -36,8 +36,9 @@ groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.
 An \code{nbe_estimates}: a plain list with the \link[=nbe_estimates]{methods} of a fitted model, and these elements.
 \itemize{
 \item \code{sizes}: \code{model}, \code{group}, \code{estimate}, \code{lower}, \code{upper} (in people), \code{prevalence}, \code{prevalence_lower},
-\code{prevalence_upper}, \code{level}, \code{respondents}, \code{ties}, \code{visibility} and \code{status} (\code{"ok"}, \code{"at_bound"},
-\code{"no_ties"} or \code{"out_of_range"}). A number that a model cannot give is \code{NA}.
+\code{prevalence_upper}, \code{level}, \code{respondents}, \code{ties}, \code{visibility}, \code{status} (\code{"ok"}, \code{"at_bound"},
+\code{"no_ties"} or \code{"out_of_range"}) and \code{widened} (whether the known groups cannot vouch for the group, so that its
+limits are those of the track record of real surveys). A number that a model cannot give is \code{NA}.
 \item \code{degree}: the mean degree, and \code{mu} and \code{sigma}, the mean and standard deviation of log degree.
 \item \code{parameters}: any further targets of your own estimators.
 \item \code{quantiles}: \code{model}, \code{group}, \code{probability} and \code{size}.

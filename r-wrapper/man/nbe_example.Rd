@@ -12,7 +12,7 @@ nbe_example
 }
 \description{
 1,200 respondents in 60 villages of 4 regions, with 12 known groups and 3 hidden ones. It describes no real place,
-and needs no download. Its note gives the true sizes.
+and needs no download. Its note gives the true sizes. It declares \code{alike}, which is true of it.
 }
 \examples{
 nbe_example

@@ -4,25 +4,30 @@
 \alias{nbe_install}
 \title{Set up Python for nsumnet}
 \usage{
-nbe_install(python = NULL, mcmc = FALSE)
+nbe_install(python = NULL, mcmc = FALSE, train = FALSE)
 }
 \arguments{
-\item{python}{The Python to build on: 3.10 or later, with \code{venv}, and one that your reticulate can load. By default
-an existing environment is kept, and a new one is built on the first such Python on the \code{PATH}.}
+\item{python}{The Python to build a virtual environment on: 3.10 or later, with \code{venv}, and one that your reticulate
+can load. By default an existing environment is kept, and a new one is built on the first such Python on the \code{PATH}.}
 
 \item{mcmc}{Whether to add the large packages that \code{models = "nuts"} needs.}
+
+\item{train}{Whether to add the large packages that \code{\link[=nbe_train]{nbe_train()}} and \code{\link[=nbe_assess]{nbe_assess()}} need.}
 }
 \value{
 The path of the environment's Python, invisibly.
 }
 \description{
-Makes a virtual environment in \code{tools::R_user_dir("nsumnet")} and installs with pip what nsumnet's Python code
-needs. That code itself is part of this R package. Run it once, and again after an upgrade if nsumnet asks.
+Fetches the packages that nsumnet's Python code needs. That code itself is part of this R package. Run it once, and
+again after an upgrade if nsumnet asks.
 }
 \details{
-nsumnet then uses that environment, unless you choose another Python with \code{RETICULATE_PYTHON} or
-\code{\link[reticulate:use_python]{reticulate::use_python()}}, or Python is already running. With reticulate 1.41 or later this step is optional:
-reticulate fetches a Python and the packages at first use.
+With reticulate 1.41 or later, reticulate manages the environment, so that it also serves other packages. This step
+then only fetches ahead of time, and records \code{mcmc} and \code{train} for later sessions. With an older reticulate, if
+reticulate cannot fetch, or if you give \code{python}, it makes a virtual environment in \code{tools::R_user_dir("nsumnet")}
+and fills it with pip. Delete that folder to start afresh.
+
+A Python that you choose, with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}, comes before either.
 }
 \examples{
 \dontrun{

@@ -13,44 +13,69 @@ nbe_survey(
   cluster = NULL,
   strata = NULL,
   top_code = NULL,
-  missing_codes = NULL
+  missing_codes = NULL,
+  alike = FALSE,
+  bands = NULL,
+  blank_is_zero = FALSE,
+  incomplete = "drop",
+  replicate_weights = NULL,
+  replicate_scale = NULL
 )
 }
 \arguments{
-\item{x}{A data frame or a matrix with one row per respondent and one named column of counts per group; a
-\code{\link[survey:svydesign]{survey::svydesign()}}; or a declared survey such as \link{esphs}, whose declaration the other arguments then replace.}
+\item{x}{A data frame or a matrix with one row per respondent and one named column of counts per group; a design
+from the survey package; or a declared survey such as \link{esphs}, whose declaration the other arguments then replace.}
 
 \item{known}{Each known group's size in people: a vector named by column, or a data frame of names and sizes.}
 
-\item{hidden}{The names of the columns of the groups to estimate.}
+\item{hidden}{The names of the columns of the groups to estimate, or a formula such as \code{~ msm + idu}.}
 
 \item{population}{The number of people in the whole population.}
 
-\item{weights, cluster, strata}{The names of the design's columns. Clusters are nested in strata. \code{NULL} means none,
-and removes one from a declared survey.}
+\item{weights, cluster, strata}{Each a column's name, a formula such as \code{~w}, or a vector with a value for each row.
+Clusters are nested in strata. \code{NULL} means none, and removes one from a declared survey.}
 
 \item{top_code}{Counts above it are lowered to it: one number, or a vector named by column.}
 
 \item{missing_codes}{Numbers or words that stand for no answer in a count, such as \code{c(98, 99)}.}
+
+\item{alike}{\code{TRUE}, or the names of hidden groups, to state that they are reported like the known groups. \code{field}
+then never widens their intervals.}
+
+\item{bands}{For answers that are bands of counts: the least and most of each code, as in
+\code{list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))}; a list of those by column; or \code{"labels"}, to read them
+from text, factor levels or \code{haven} labels such as \code{2-5} and \verb{11+}.}
+
+\item{blank_is_zero}{Whether a blank count is 0, unless the respondent left every count blank.}
+
+\item{incomplete}{\code{"drop"}, or \code{"keep"} to use respondents who answered about at least half of the known groups.}
+
+\item{replicate_weights}{Full weights, not multipliers: the names of their columns, a prefix that they share, or a
+matrix with a row for each respondent. They take the place of \code{cluster} and \code{strata}.}
+
+\item{replicate_scale}{The variance is the sum of \code{replicate_scale * (replicate - estimate)^2}. One number, or one
+for each replicate; by default, one over their number.}
 }
 \value{
 An \code{nbe_survey}, whose elements are \code{data}, the other arguments, and \code{notes} on where the data came from.
-\code{print()} shows what will be dropped, capped or assumed. \code{as.data.frame()}, \code{head()} and \code{summary()} show the data.
+\code{print()} shows what will be dropped, capped or assumed. It has the \link[=subset.nbe_survey]{methods} of a data frame.
 }
 \description{
 Joins the answers to "how many X do you know?" with the sizes of the known groups and the sampling design, and
-checks them. \code{\link[=nbe_estimate]{nbe_estimate()}} and the checks take the result, or take these same arguments directly.
+checks them. \code{\link[=nbe_estimate]{nbe_estimate()}} and the other analyses take the result, or take these same arguments directly.
 }
 \details{
-A respondent who lacks an answer for a known group is dropped. One who lacks it for a hidden group is dropped for
-that group alone. A factor is read by its levels, and a \code{haven} column by its stored values, with those declared
-missing as missing.
+By default, a respondent who lacks an answer for a known group is dropped. One who lacks it for a hidden group is
+dropped for that group alone. A factor is read by its levels, and a \code{haven} column by its stored values, with those
+declared missing as missing.
 }
 \section{Designs from the survey package}{
 
-A \code{\link[survey:svydesign]{survey::svydesign()}} supplies the weights and the first stage's clusters and strata. After \code{subset()}, emptied
-clusters are kept as rows of weight zero, so the variance is that of a domain. A finite population correction is
-not applied, and a note says so. Replicate-weight, two-phase, calibrated, PPS and database designs are refused.
+A \code{\link[survey:svydesign]{survey::svydesign()}} or a \code{srvyr} design supplies the weights and the first stage's clusters and strata. Where a
+stage's units are self-representing, the next stage is used. After \code{subset()}, emptied clusters are kept as rows of
+weight zero, so the variance is that of a domain. Raked, post-stratified and calibrated weights are taken as fixed,
+and a finite population correction is not applied; a note says so. A \code{\link[survey:svrepdesign]{survey::svrepdesign()}} supplies its weights,
+replicate weights and their scales. Two-phase, PPS and database designs are refused.
 }
 
 \examples{
@@ -59,7 +84,7 @@ survey <- nbe_survey(
   answers,
   known = c(teachers = 38600, nurses = 17900, new_mothers = 71500, twins = 54200),
   hidden = "msm", population = 4200000,
-  weights = "weight", cluster = "village", strata = "region"
+  weights = ~weight, cluster = ~village, strata = ~region
 )
 nbe_survey(survey, top_code = 10)
 }

@@ -8,6 +8,7 @@
 \description{
 Declare a survey with \code{\link[=nbe_survey]{nbe_survey()}}, or try \link{nbe_example} and \link{esphs}. \code{\link[=nbe_estimate]{nbe_estimate()}} gives the sizes.
 \code{\link[=nbe_back_estimate]{nbe_back_estimate()}}, \code{\link[=nbe_check_fit]{nbe_check_fit()}} and \code{\link[=nbe_compare_models]{nbe_compare_models()}} show how far to trust each model.
+\code{\link[=nbe_break_down]{nbe_break_down()}} compares areas or waves, and \code{\link[=nbe_degrees]{nbe_degrees()}} gives each respondent's network size.
 }
 \details{
 The computing is done in Python, which starts at the first call that needs it. \code{\link[=nbe_install]{nbe_install()}} sets it up.
@@ -16,6 +17,9 @@ The computing is done in Python, which starts at the first call that needs it. \
 
 A result's notes say what was dropped, capped or assumed. Those that call for a look at the data are warnings of
 class \code{nbe_warning}, and the rest are messages of class \code{nbe_message}. Errors have class \code{nbe_error}.
+
+Work that takes more than two seconds shows a progress bar, except under knitr or after
+\code{options(nsumnet.progress = FALSE)}.
 }
 
 \references{

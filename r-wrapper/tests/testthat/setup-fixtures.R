@@ -22,7 +22,7 @@ needs_esphs <- function() {
 
 # Without a scheme, the address fails before any connection is made.
 set_download_url <- function(url = "no-download-in-tests/") {
-  reticulate::py_set_attr(reticulate::import("nsumnet.data.esphs"), "URL", url)
+  reticulate::py_set_attr(reticulate::import("nsumnet.datasets.esphs"), "URL", url)
 }
 if (python_works) set_download_url()
 
@@ -52,6 +52,12 @@ design_of <- function(ids = ~village, ..., data = small_answers) {
   needs_python()
   needs_package("survey")
   survey::svydesign(ids, ..., weights = ~weight, data = data)
+}
+
+read_python_csv <- function(text) {
+  table <- read.csv(text = text)
+  flags <- vapply(table, function(column) all(column %in% c("True", "False")), TRUE)
+  replace(table, flags, lapply(table[flags], as.logical))
 }
 
 expect_refusal <- function(code, text) {

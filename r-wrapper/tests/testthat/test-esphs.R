@@ -20,8 +20,8 @@ test_that("every route to ESPHS gives the numbers of Python's command line", {
   printed <- withr::with_envvar(c(PYTHONPATH = python_code()), {
     system2(reticulate::py_exe(), "-m nsumnet estimate --esphs --format csv", stdout = TRUE, stderr = FALSE)
   })
-  expected <- read.csv(text = printed)
-  expect_identical(dim(expected), c(24L, 13L))
+  expected <- read_python_csv(printed)
+  expect_identical(dim(expected), c(24L, 14L))
   numbers <- vapply(expected, is.numeric, TRUE)
   expect_same <- function(fit) {
     sizes <- as.data.frame(quietly(fit))

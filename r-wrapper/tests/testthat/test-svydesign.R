@@ -50,9 +50,6 @@ test_that("a finite population correction gets a note", {
 
 test_that("designs that cannot be honoured are refused", {
   design <- design_of()
-  totals <- data.frame(region = c("North", "East", "South"), Freq = 100)
-  expect_refusal(small_fit(survey::as.svrepdesign(design)), "replicate weights")
-  expect_refusal(small_fit(survey::postStratify(design, ~region, totals)), "post-stratified")
   expect_refusal(small_fit(design_of(~1, fpc = ~ I(0.01 / weight), pps = "brewer")), "PPS")
   expect_refusal(small_fit(survey::twophase(list(~1, ~1), subset = ~ I(twins > 1), data = small_answers)), "phases")
   expect_refusal(small_fit(design, weights = "weight"), "Leave out weights")

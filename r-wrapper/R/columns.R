@@ -1,0 +1,89 @@
+# Python is told columns by name. R users also give formulas and vectors, which become names here.
+
+formula_terms <- function(formula, argument) {
+  if (length(formula) != 2 || "." %in% all.vars(formula)) {
+    refuse("A formula in ", argument, " must list columns after the ~, with nothing before it, such as ~w.")
+  }
+  as.list(attr(stats::terms(formula), "variables"))[-1]
+}
+
+names_in <- function(value, argument) {
+  if (!inherits(value, "formula")) {
+    return(value)
+  }
+  terms <- formula_terms(value, argument)
+  if (!all(vapply(terms, is.name, TRUE))) {
+    refuse("A formula in ", argument, " can only name columns, such as ~ msm + idu.")
+  }
+  vapply(terms, as.character, "")
+}
+
+# The names of the columns that a formula lists, or else the values of its one expression. ~1 lists none.
+formula_value <- function(formula, data, argument) {
+  terms <- formula_terms(formula, argument)
+  if (length(terms) > 1 && argument != "replicate_weights") {
+    refuse(
+      argument, " takes one column, and ", deparse1(formula), " has ", length(terms), ". Join them with ",
+      "~interaction(a, b)", if (argument != "by") ", or declare several stages with survey::svydesign()", "."
+    )
+  }
+  if (length(terms) != 1) {
+    return(if (length(terms) > 1) names_in(formula, argument))
+  }
+  if (is.name(terms[[1]])) {
+    name <- as.character(terms[[1]])
+    # A name that is neither a column nor a vector goes on, for Python to suggest a column.
+    if (name %in% names(data) || NROW(get0(name, environment(formula))) != nrow(data)) {
+      return(name)
+    }
+  }
+  tryCatch(eval(terms[[1]], data, environment(formula)), error = function(error) {
+    refuse("The formula in ", argument, " could not be evaluated in the survey: ", conditionMessage(error))
+  })
+}
+
+# Returns `data`, with any values as new columns, and the names of the `columns` that `value` stands for.
+as_columns <- function(data, value, argument) {
+  if (inherits(value, "formula")) {
+    value <- formula_value(value, data, argument)
+  }
+  several <- argument == "replicate_weights"
+  is_names <- is.null(dim(value)) && (length(value) == 1 || (several && is.character(value)))
+  if (is.null(value) || is_names) {
+    return(list(data = data, columns = value))
+  }
+  if (NROW(value) != nrow(data) || (NCOL(value) > 1 && !several)) {
+    refuse(
+      argument, " has ", paste(c(NROW(value), if (NCOL(value) > 1) NCOL(value)), collapse = " by "), " values, and ",
+      "the survey has ", nrow(data), " rows. Give a value for each row, or the name of one column."
+    )
+  }
+  values <- if (is.null(dim(value))) list(value) else as.list(as.data.frame(value))
+  with_columns(data, values, paste0(".", argument, if (several) seq_along(values)))
+}
+
+with_columns <- function(data, values, names) {
+  columns <- utils::tail(make.unique(c(names(data), names)), length(names))
+  # Assigning columns would rename any that share a name.
+  before <- names(data)
+  data[columns] <- values
+  names(data) <- c(before, columns)
+  list(data = data, columns = columns)
+}
+
+# Unless haven is loaded, indexing drops the attributes that mark a column's labels and missing values.
+take_rows <- function(data, rows) {
+  taken <- data[rows, , drop = FALSE]
+  for (at in seq_along(data)) {
+    for (name in c("labels", "na_values", "na_range")) {
+      attr(taken[[at]], name) <- attr(data[[at]], name, exact = TRUE)
+    }
+  }
+  taken
+}
+
+with_empty_rows <- function(data, count) {
+  padded <- take_rows(data, c(seq_len(nrow(data)), rep(NA, count)))
+  rownames(padded) <- NULL
+  padded
+}

@@ -1,0 +1,133 @@
+#' Use a survey as a data frame
+#'
+#' `dim()`, `dimnames()`, `head()`, `tail()`, `summary()` and `as.data.frame()` show a survey's data. `subset()` and
+#' `x[rows, ]` give a survey of those respondents that keeps the whole design, so its variance is that of a domain.
+#'
+#' A subset keeps `known` and `population`. They must describe the people whom its respondents could know: for one
+#' region's size, use [nbe_break_down()].
+#'
+#' @param x A survey: [esphs], [nbe_example], or one from [nbe_survey()].
+#' @param subset A condition on the columns. A row for which it is `NA` is left out.
+#' @param i,j,drop Rows and columns, as for a data frame.
+#' @param ... Not used.
+#' @return `subset()` and `x[rows, ]` give an `nbe_survey`. Choosing columns gives plain data.
+#' @examples
+#' dim(nbe_example)
+#' nbe_example[1:3, c("region", "msm")]
+#' subset(nbe_example, village %% 2 == 0)
+#' @export
+subset.nbe_survey <- function(x, subset, ...) {
+  if (...length() > 0) {
+    refuse("subset() of a survey takes only a condition on its rows. Choose its groups with nbe_survey().")
+  }
+  keep <- if (missing(subset)) TRUE else eval(substitute(subset), x$data, parent.frame())
+  if (!is.logical(keep)) {
+    refuse("The condition must be TRUE or FALSE for each row, such as region == \"North\".")
+  }
+  keep_rows(new_survey(x), keep)
+}
+
+#' @rdname subset.nbe_survey
+#' @export
+`[.nbe_survey` <- function(x, i, j, drop = TRUE) {
+  survey <- new_survey(x)
+  indices <- nargs() - 1 - !missing(drop)
+  if (indices < 2) {
+    is_columns <- !missing(i) && is.character(i) && !all(i %in% survey_fields)
+    return(if (is_columns) survey$data[i] else unclass(survey)[i])
+  }
+  if (!missing(i)) {
+    survey <- keep_rows(survey, i)
+  }
+  if (missing(j)) survey else survey$data[, j, drop = drop]
+}
+
+keep_rows <- function(survey, chosen) {
+  rows <- stats::setNames(seq_len(nrow(survey$data)), rownames(survey$data))
+  if (is.logical(chosen) && !length(chosen) %in% c(1, length(rows))) {
+    refuse("The condition has ", length(chosen), " values, and the survey has ", length(rows), " rows.")
+  }
+  kept <- rows[if (is.logical(chosen)) chosen %in% TRUE else chosen]
+  if (anyNA(kept)) {
+    refuse("Some of those rows are not in the survey, which has ", length(rows), ".")
+  }
+  survey["outside"] <- list(c(survey$outside, if (!all(rows %in% kept)) list(take_rows(survey$data, !rows %in% kept))))
+  survey$data <- take_rows(survey$data, kept)
+  survey
+}
+
+# The rows that a subset left out return with no answers and a weight of zero, in their clusters and strata.
+with_outside_rows <- function(survey) {
+  outside <- survey$outside
+  if (length(outside) == 0 || nrow(survey$data) == 0) {
+    return(survey)
+  }
+  if (is.null(survey$weights)) {
+    survey[c("data", "weights")] <- with_columns(survey$data, list(1), ".weights")
+  }
+  count <- sum(vapply(outside, nrow, 0))
+  added <- nrow(survey$data) + seq_len(count)
+  data <- with_empty_rows(survey$data, count)
+  for (at in find_columns(data, survey$weights, survey$replicate_weights)) {
+    values <- if (is.factor(data[[at]])) as.character(data[[at]]) else data[[at]]
+    data[[at]] <- replace(values, added, 0)
+  }
+  for (name in names(data)[find_columns(data, c(survey$cluster, survey$strata))]) {
+    if (!all(vapply(outside, function(part) name %in% names(part), TRUE))) {
+      refuse("The rows that the subset left out have no column '", name, "'. Declare the design, and then subset.")
+    }
+    data[[name]] <- unlist(lapply(c(list(survey$data), outside), function(part) design_labels(part[[name]])))
+  }
+  survey$data <- data
+  survey$notes <- c(survey$notes, paste(
+    "This is a subset, with the variance of a domain of the whole design.",
+    "known and population must describe the people whom its respondents could know."
+  ))
+  survey
+}
+
+#' @export
+print.nbe_survey <- function(x, ...) {
+  survey <- new_survey(x)
+  described <- call_python("describe", send_survey(survey))
+  columns <- unlist(survey[c("weights", "cluster", "strata")])
+  design <- c(
+    sprintf("%s '%s'", names(columns), columns),
+    if (!is.null(survey$replicate_weights)) "replicate weights"
+  )
+  writeLines(c(described$text, paste("Design:", if (length(design) > 0) toString(design) else "a simple random sample")))
+  print_notes(unlist(described$notes))
+  invisible(x)
+}
+
+#' @export
+as.data.frame.nbe_survey <- function(x, ...) {
+  as.data.frame(x$data, ...)
+}
+
+#' @export
+dim.nbe_survey <- function(x) {
+  dim(x$data)
+}
+
+#' @export
+dimnames.nbe_survey <- function(x) {
+  dimnames(x$data)
+}
+
+#' @importFrom utils head
+#' @export
+head.nbe_survey <- function(x, ...) {
+  head(x$data, ...)
+}
+
+#' @importFrom utils tail
+#' @export
+tail.nbe_survey <- function(x, ...) {
+  tail(x$data, ...)
+}
+
+#' @export
+summary.nbe_survey <- function(object, ...) {
+  summary(object$data, ...)
+}
