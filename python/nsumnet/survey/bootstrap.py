@@ -2,11 +2,15 @@
 
 Each replicate draws C_h - 1 of the C_h clusters of stratum h with replacement, and multiplies their weights by
 C_h / (C_h - 1). A stratum with one cluster keeps its weight.
+
+A survey's own replicates cannot serve as draws: a jackknife's lie far closer together than the error that they
+measure. Totals are then drawn from the log-normal distribution whose covariance those replicates give.
 """
 
 import numpy as np
 
 from nsumnet.arrays import Array
+from nsumnet.survey.replicates import Replicates
 from nsumnet.survey.sample import Sample
 
 __all__ = ["MOST_UNITS", "replicate_totals"]
@@ -39,8 +43,20 @@ def _merged(rng: np.random.Generator, totals: Array, count: Array) -> tuple[Arra
     return sums + np.repeat(means, units, axis=1) * (np.repeat(count / units, units) - size), units
 
 
+def _lognormal_totals(rng: np.random.Generator, own: Replicates, weighted: Array, replicates: int) -> Array:
+    totals = weighted.sum(axis=1)
+    relative = own.shifts(weighted) * np.sqrt(own.scale) / np.where(totals == 0, np.inf, totals)[:, None]
+    # The same normal draws whatever the values, so that totals from separate calls with one seed vary together.
+    step = max(CELLS // len(own.scale), 1)
+    sizes = [min(step, replicates - done) for done in range(0, replicates, step)]
+    logs = np.concatenate([rng.standard_normal((size, len(own.scale))) @ relative.T for size in sizes])
+    return totals * np.exp(logs.clip(-50, 50))
+
+
 def replicate_totals(rng: np.random.Generator, sample: Sample, values: Array, replicates: int) -> Array:
     """Weighted totals of (V, n) values in each replicate, (replicates, V)."""
+    if (own := sample.sampling.replicates) is not None:
+        return _lognormal_totals(rng, own, values * sample.sampling.shares, replicates)
     order, count = _canonical_order(sample)
     totals = sample.sampling.cluster_totals(values * sample.sampling.shares)[:, order]
     if count.sum() > MOST_UNITS:

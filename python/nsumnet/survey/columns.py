@@ -1,5 +1,6 @@
 """The columns that describe how the sample was drawn: weights, clusters and strata."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,19 @@ from nsumnet.files import limits
 from nsumnet.files.names import fold
 from nsumnet.files.numbers import distinct, is_blank, read_numbers
 from nsumnet.output.wording import listing, option, percent, quote, refuse
+
+__all__ = [
+    "Labels",
+    "doubtful_labels",
+    "label_of",
+    "lonely_strata",
+    "nest",
+    "plain_label",
+    "read_labels",
+    "read_weights",
+]
+
+_WHOLE = re.compile(r"\+?0*([0-9]+)(?:[.,]0+)?")
 
 
 def read_weights(column: pd.Series) -> Array:
@@ -34,13 +48,18 @@ def read_weights(column: pd.Series) -> Array:
     return scaled
 
 
-def _label(cell: Any) -> str:
-    """A workbook may hold one cluster as 7, 7.0 and "7". Text is never read as a number: "1.1" is not "1.10"."""
+def label_of(cell: Any) -> str:
+    """A workbook may hold one cluster as 7, 7.0 and "7". Text stays as it is written: "1.1" is not "1.10"."""
     if isinstance(cell, str):
         return unicodedata.normalize("NFKC", cell).strip()
     if is_blank(cell):
         return ""
     return str(int(cell)) if isinstance(cell, float | np.floating) and float(cell).is_integer() else str(cell)
+
+
+def plain_label(label: str) -> str:
+    """One spelling for a whole number, which appended files write as 1, 1.0 and 01."""
+    return whole[1] if (whole := _WHOLE.fullmatch(label)) else label
 
 
 @dataclass(frozen=True)
@@ -54,22 +73,26 @@ class Labels:
 
 def read_labels(column: pd.Series, keyword: str) -> Labels:
     codes, cells = distinct(column)
-    merged, names = pd.factorize(np.array([_label(cell) for cell in cells], object))
+    merged, names = pd.factorize(np.array([label_of(cell) for cell in cells], object))
     codes = merged[codes]
     remedy = f"Fill them in, remove those rows, or name another column in {option(keyword)}."
     refuse(column, (names == "")[codes], f"rows without a label for {keyword}", remedy)
+    return Labels(codes, names, doubtful_labels(names, column.name))
+
+
+def doubtful_labels(names: Array, column: Any) -> list[str]:
     notes = []
     if marks := [quote(name) for name in names if is_blank(name)]:
         notes.append(
-            f"Warning: {listing(marks)} in column {quote(column.name)} is read as a label like any other. "
+            f"Warning: {listing(marks)} in column {quote(column)} is read as a label like any other. "
             "If it stands for a missing value, fill in or remove those rows."
         )
     if len(alike := names[pd.Index([fold(name) for name in names], dtype=object).duplicated(keep=False)]):
         notes.append(
-            f"Warning: labels in column {quote(column.name)} that differ only in letter case or spacing are kept "
+            f"Warning: labels in column {quote(column)} that differ only in letter case or spacing are kept "
             f"apart: {listing(map(quote, sorted(alike, key=fold)), 6)}. If they are the same, spell them alike."
         )
-    return Labels(codes, names, notes)
+    return notes
 
 
 def nest(cluster: Labels | None, strata: Labels | None) -> tuple[Array | None, list[str]]:

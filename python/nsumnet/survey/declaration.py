@@ -3,7 +3,7 @@
 import copy
 import inspect
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,11 @@ from nsumnet.survey import cautions
 from nsumnet.survey.columns import lonely_strata, nest, read_labels, read_weights
 from nsumnet.survey.counts import CountReader, caps_by_position, read_codes, read_top_code
 from nsumnet.survey.known_groups import check_sizes, read_population, read_sizes
-from nsumnet.survey.sample import Sample
+from nsumnet.survey.sample import Ranges, Sample
 
-__all__ = ["Survey", "origin_of", "redeclared", "sample_of", "with_origin"]
+__all__ = ["Survey", "column_of", "labelled_survey", "origin_of", "redeclared", "sample_of", "with_origin"]
+
+ValueLabels = Mapping[str, Mapping[Any, str]]  # by column, then by stored value
 
 _COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
@@ -50,12 +52,14 @@ class Survey:
     strata: str | None
     missing_codes: tuple[float | str, ...]
     alike: bool | tuple[str, ...]
+    bands: Any
     notes: tuple[str, ...]
     _data: pd.DataFrame
     _known: dict[str, float]
     _top_code: float | dict[str, float] | None
     _sample: Sample
     _origin: tuple[str, ...] = ()
+    _labels: ValueLabels | None = None
 
     def __init__(
         self,
@@ -70,6 +74,7 @@ class Survey:
         top_code: float | Mapping[str, float] | None = None,
         missing_codes: float | str | Iterable[float | str] = (),
         alike: bool | str | Iterable[str] = False,
+        bands: Mapping[Any, Any] | None = None,
     ) -> None:
         _check_frame(frame)
         columns = Names(frame.columns)
@@ -85,6 +90,7 @@ class Survey:
             strata=strata,
             missing_codes=read_codes(missing_codes),
             alike=_read_alike(alike, hidden),
+            bands=copy.deepcopy(bands),
             _known=sizes,
             _top_code=read_top_code(top_code),
         )
@@ -139,7 +145,23 @@ def redeclared(survey: Survey, **changes: Any) -> Survey:
     """The same data under a declaration that differs in some keywords."""
     keywords = list(inspect.signature(Survey).parameters)[1:]
     declaration = {keyword: getattr(survey, keyword) for keyword in keywords}
-    return with_origin(Survey(survey._data, **declaration | changes), *survey._origin)
+    return with_origin(labelled_survey(survey._data, survey._labels, **declaration | changes), *survey._origin)
+
+
+def labelled_survey(frame: pd.DataFrame, labels: ValueLabels | None, **declaration: Any) -> Survey:
+    """`Survey(frame, ...)` for a frame that came with value labels, as Stata's, SPSS's and haven's do."""
+    survey = Survey.__new__(Survey)
+    vars(survey).update(_labels={str(name): dict(named) for name, named in (labels or {}).items() if named})
+    Survey.__init__(survey, frame, **declaration)
+    return survey
+
+
+def column_of(survey: Survey, name: Any, keyword: str) -> tuple[pd.Series, Mapping[Any, str]]:
+    """The column that a keyword names, in the frame's order, and its value labels."""
+    if not isinstance(name, Hashable):
+        raise InputError(f"{option(keyword)} must be the name of one column of the survey, not a list of values.")
+    column = survey._data.iloc[:, Names(survey._data.columns).find(name, option(keyword))]
+    return column, (survey._labels or {}).get(str(column.name), {})
 
 
 def _copy(frame: pd.DataFrame) -> pd.DataFrame:
@@ -224,6 +246,9 @@ def _build_sample(survey: Survey, frame: pd.DataFrame, columns: Names) -> tuple[
     table = np.empty((len(names), len(frame)))
     for values, name, position in zip(table, names, positions, strict=True):
         values[:] = reader.read(frame.iloc[:, position].rename(name), caps[position])
+    lower, upper = _band_limits(table, survey.bands) if survey.bands else (table, table)
+    if survey.bands:
+        table = np.where(np.isinf(upper), 1.5 * lower, (lower + upper) / 2).astype(float)
     counts = dict(zip(names, table, strict=True))
     known, hidden = {name: counts[name] for name in sizes}, {name: counts[name] for name in survey.hidden}
 
@@ -250,4 +275,17 @@ def _build_sample(survey: Survey, frame: pd.DataFrame, columns: Names) -> tuple[
     table[: len(sizes), incomplete] = 0
     prevalence = np.array(list(sizes.values()), float) / survey.population
     stratum = None if strata is None else strata.codes
-    return Sample.arrange(table[: len(sizes)], table[len(sizes) :], prevalence, weights, nested, stratum), notes
+    sample = Sample.arrange(table[: len(sizes)], table[len(sizes) :], prevalence, weights, nested, stratum)
+    if survey.bands and sample.rows is not None:
+        lower[: len(sizes), incomplete] = upper[: len(sizes), incomplete] = 0
+        sample = replace(sample, ranges=Ranges(lower, upper, np.full(len(names), np.inf)).take(sample.rows))
+    return sample, notes
+
+
+def _band_limits(codes: Array, bands: Mapping[float, tuple[float, float | None]]) -> tuple[Array, Array]:
+    lower, upper = np.full((2, *codes.shape), np.nan, np.float32)
+    for code, (least, most) in bands.items():
+        lower[codes == code], upper[codes == code] = least, np.inf if most is None else most
+    if len(stray := np.unique(codes[np.isnan(lower) & ~np.isnan(codes)])):
+        raise InputError(f"The codes {listing(map(quote, stray))} are not in {option('bands')}. Declare them.")
+    return lower, upper

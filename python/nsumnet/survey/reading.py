@@ -19,7 +19,7 @@ from nsumnet.files.numbers import distinct, is_blank, read_numbers
 from nsumnet.files.table import Request, Table
 from nsumnet.output.wording import option, quote
 from nsumnet.survey.counts import read_codes
-from nsumnet.survey.declaration import Survey, with_origin
+from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
 from nsumnet.survey.known_groups import read_sizes
 from nsumnet.survey.value_labels import check_labels
 
@@ -136,8 +136,9 @@ def read_survey(
     for position in counts:
         if named := labels.get(frame.columns[position]):
             notes += check_labels(frame.iloc[:, position], named, codes)
-    survey = Survey(
+    survey = labelled_survey(
         frame,
+        labels,
         known=sizes,
         hidden=hidden,
         population=population,

@@ -5,14 +5,17 @@ Rows are sorted by stratum and cluster. The variance of a total is the with-repl
     var = sum_h C_h / (C_h - 1) * sum_c (t_hc - mean_h t)^2
 
 over the totals t_hc of the C_h clusters of stratum h. A stratum with one cluster adds nothing.
+
+With replicate weights, they alone give the variance. The clusters are then the rows that they move together.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from nsumnet.arrays import Array
+from nsumnet.survey.replicates import Replicates
 
 __all__ = ["Sampling"]
 
@@ -24,10 +27,15 @@ class Sampling:
     weights: Array  # (n,)
     cluster_starts: Array  # (C,) first row of each cluster; without clusters, every row
     stratum_starts: Array  # (H,) first cluster of each stratum
+    replicates: Replicates | None = None
 
     @classmethod
     def simple(cls, respondents: int) -> "Sampling":
         return cls(np.ones(respondents), np.arange(respondents), np.zeros(1, int))
+
+    def within(self, mask: Array) -> "Sampling":
+        """A domain: no weight outside the mask, while every cluster of the design still counts towards variance."""
+        return replace(self, weights=np.where(mask, self.weights, 0.0))
 
     @property
     def clustered(self) -> bool:
@@ -59,15 +67,20 @@ class Sampling:
 
     @cached_property
     def degrees_of_freedom(self) -> int:
-        """Clusters less strata, of those that carry weight, as in R's `survey::degf`."""
+        """Clusters less strata, of those that carry weight, as in R's `survey::degf`; or the replicates' rank."""
         active = self.cluster_totals(self.weights) > 0
-        return int(active.sum() - np.logical_or.reduceat(active, self.stratum_starts).sum())
+        freedom = int(active.sum() - np.logical_or.reduceat(active, self.stratum_starts).sum())
+        if self.replicates is None:
+            return freedom
+        rows = np.flatnonzero(self.weights)
+        one_of_each = rows[np.searchsorted(rows, self.cluster_starts[active])]
+        return min(freedom, self.replicates.rank(one_of_each))
 
     @cached_property
     def is_simple(self) -> bool:
-        """No clusters, no strata and equal weights."""
+        """No clusters, no strata, no replicate weights, and equal weights."""
         equal = self.effective_respondents > self.respondents * (1 - 1e-9)
-        return equal and not self.clustered and len(self.stratum_starts) == 1
+        return equal and not self.clustered and len(self.stratum_starts) == 1 and self.replicates is None
 
     def labels(self) -> tuple[Array, Array]:
         """Each row's cluster and stratum, counted from zero."""
@@ -80,7 +93,24 @@ class Sampling:
 
     def variance(self, values: Array) -> Array:
         """Design variance of the sum of already weighted values: (..., n) -> (...)."""
+        if self.replicates is not None:
+            return self.replicates.variance(values)
         totals, count = self.cluster_totals(values), self.clusters_per_stratum
         sums = np.add.reduceat(totals, self.stratum_starts, axis=-1)
         squares = np.add.reduceat(totals * totals, self.stratum_starts, axis=-1)
         return np.maximum(squares - sums * sums / count, 0) @ ((count > 1) * count / np.maximum(count - 1, 1))
+
+    def ratio_variance(self, above: Array, below: Array) -> Array:
+        """Variance of the ratio of two weighted totals, as in R's `survey::svyratio`: (..., n) each -> (...).
+
+        It is linearised, or with replicate weights taken over each replicate's own ratio, about the estimate. A
+        replicate that leaves no denominator has no ratio, and counts as linearised.
+        """
+        above, below = np.broadcast_arrays(above * self.shares, below * self.shares)
+        total = below.sum(axis=-1, keepdims=True)
+        residuals = above - above.sum(axis=-1, keepdims=True) / total * below
+        if self.replicates is None:
+            return self.variance(residuals / total)
+        replicated = total + self.replicates.shifts(below)
+        errors = self.replicates.shifts(residuals) / np.where(replicated > 1e-6 * total, replicated, total)
+        return errors**2 @ self.replicates.scale
