@@ -12,11 +12,13 @@ import numpy as np
 from nsumnet.arrays import Array
 from nsumnet.survey.replicates import Replicates
 from nsumnet.survey.sample import Sample
+from nsumnet.survey.variance import Sampling
 
-__all__ = ["MOST_UNITS", "replicate_totals"]
+__all__ = ["MOST_UNITS", "ratio_draws", "replicate_totals"]
 
 MOST_UNITS = 5000
 CELLS = 2_000_000  # draws held in memory at once
+_EVEN_LEVELS = np.linspace(0, 1, 4001).clip(1e-5, 1 - 1e-5)
 
 
 def _canonical_order(sample: Sample) -> tuple[Array, Array]:
@@ -70,3 +72,18 @@ def replicate_totals(rng: np.random.Generator, sample: Sample, values: Array, re
         chosen = (rng.random((rows, len(size))) * size).astype(np.intp) + first + units * np.arange(rows)[:, None]
         blocks.append(np.bincount(chosen.ravel(), minlength=rows * units).reshape(rows, units).astype(float) @ totals)
     return np.maximum(np.concatenate(blocks), 0)
+
+
+def ratio_draws(sampling: Sampling, above: Array, below: Array, freedom: int) -> Array:
+    """Evenly spaced quantiles of a ratio of totals, to stand in for its bootstrap under replicate weights.
+
+    They are estimate * exp(t * error / estimate), with Student's t: skewed upward, and never below zero.
+    """
+    from scipy.special import stdtrit
+
+    numerator, denominator = above @ sampling.shares, below @ sampling.shares
+    if not (numerator > 0 and denominator > 0):
+        return np.zeros(0)
+    estimate = numerator / denominator
+    relative_error = np.sqrt(sampling.ratio_variance(above, below)) / estimate
+    return estimate * np.exp((stdtrit(max(freedom, 1), _EVEN_LEVELS) * relative_error).clip(-50, 50))
