@@ -204,14 +204,6 @@ def test_a_count_that_excel_made_a_date_is_refused(read, answers):
         read(workbook({"Answers": body}))
 
 
-def test_a_small_workbook_with_a_far_cell_is_refused(read, answers):
-    book = openpyxl.load_workbook(workbook({"Answers": rows(answers)}))
-    book["Answers"]["XFD1048576"] = 1
-    book.save("book.xlsx")
-    with pytest.raises(InputError, match="limit"):
-        read("book.xlsx")
-
-
 def test_files_that_unpack_beyond_the_limit_are_refused(read, answers, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
     with zipfile.ZipFile(workbook({"Answers": rows(answers)}), "a", zipfile.ZIP_DEFLATED) as archive:

@@ -12,8 +12,9 @@ import pandas as pd
 
 from nsumnet.datasets.networkreporting import INSTALL, load_networkreporting
 from nsumnet.errors import InputError, MissingExtraError
-from nsumnet.files.r_objects import read_r
+from nsumnet.files.formats import read_table
 from nsumnet.files.table import Request
+from nsumnet.output.paths import expand
 from nsumnet.survey.declaration import Survey, with_origin
 
 __all__ = ["download_esphs", "load_esphs", "load_networkreporting"]
@@ -36,7 +37,7 @@ def download_esphs() -> Path:
     """The cache folder (NSUMNET_CACHE, or the system's usual one), with both files in it and checked by SHA-256."""
     import pooch
 
-    folder = Path(os.environ.get("NSUMNET_CACHE") or pooch.os_cache("nsumnet")).expanduser() / "esphs"
+    folder = expand(os.environ.get("NSUMNET_CACHE") or pooch.os_cache("nsumnet")) / "esphs"
     for name, digest in SHA256.items():
         try:
             downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
@@ -49,13 +50,13 @@ def download_esphs() -> Path:
 
 
 def _from_folder(folder: str | os.PathLike[str], named_in: str) -> tuple[list[pd.DataFrame], list[str]]:
-    paths = [Path(folder).expanduser() / name for name in SHA256]
+    paths = [expand(folder) / name for name in SHA256]
     if absent := [path.name for path in paths if not path.is_file()]:
         raise InputError(
             f"The folder {folder}, from {named_in}, lacks {' and '.join(absent)}. Put the files from {URL} there, "
             "or name no folder to have them downloaded."
         )
-    frames = [read_r(Request(path)).frame for path in paths]
+    frames = [read_table(Request(path)).frame for path in paths]
     notes = [
         f"Warning: {path} is not the published file (its SHA-256 differs), so results may differ from published ones."
         for path in paths

@@ -1,10 +1,11 @@
 """What the readers of all formats share: what is sought in a file, what is found, and how failure is reported."""
 
+import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -27,6 +28,11 @@ class Request:
     sheet: str | None = None
     encoding: str | None = None
     of_sizes: bool = False
+    # What was inside, if the file is packed.
+    unpacked: bytes | None = field(default=None, repr=False)
+
+    def open(self) -> IO[bytes]:
+        return self.path.open("rb") if self.unpacked is None else io.BytesIO(self.unpacked)
 
     @property
     def sheet_option(self) -> str:
@@ -64,7 +70,7 @@ class Table:
     notes: Sequence[str] = ()
     # The decimal mark that the file's form implies, if any.
     decimal: str | None = None
-    # Stata's and SPSS's value labels, by column.
+    # Value labels, by column and stored value. Values that the file declares missing are empty in the frame.
     labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
 
 

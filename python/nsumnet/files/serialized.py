@@ -1,0 +1,149 @@
+"""The objects in an R file, as the rdata package parses them. Nothing in the file is run.
+
+A workspace may hold anything beside the survey, and must be parsed through to reach it. rdata lacks a few of R's types,
+and is slow on long columns of text, so its parser is extended here. The format is in "R Internals", section 1.8.
+"""
+
+import re
+import struct
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from rdata.parser import CharFlags, RObject, RObjectInfo, RObjectType, parse_data
+from rdata.parser._xdr import ParserXDR
+
+_PAIRLIST, _STRINGS, _WEAK_REFERENCE, _RAW = 2, 16, 23, 24
+_BASE_NAMESPACE, _NAMED_ENVIRONMENTS = 247, (248, 249, 250)
+_ADDED = (_PAIRLIST, _STRINGS, _WEAK_REFERENCE, _RAW, _BASE_NAMESPACE, *_NAMED_ENVIRONMENTS)
+# Within byte code, these types have a form of their own.
+_IN_BYTE_CODE = (2, 6, 21, 239, 240, 243, 244)
+_HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
+
+
+def _object(kind: RObjectType, value: Any, attributes: RObject | None = None, flags: int = 0) -> RObject:
+    return RObject(RObjectInfo(kind, False, attributes is not None, False, flags >> 12, 0), value, attributes)
+
+
+class _Parser(ParserXDR):
+    def _strings(self) -> list[RObject]:
+        """Equal texts share one object."""
+        read, seen, strings = self.file.read, {}, []
+        for _ in range(self.parse_int()):
+            flags, length = struct.unpack(">ii", read(8))
+            key = flags, read(length) if length >= 0 else None
+            if key not in seen:
+                seen[key] = _object(RObjectType.CHAR, key[1], flags=flags)
+            strings.append(seen[key])
+        return strings
+
+    def _pairlist(self, flags: int, references: list[RObject], repeats: Any) -> RObject:
+        """In a loop, since a workspace of many objects is too deep for recursion."""
+        cells = []
+        while flags & 255 == _PAIRLIST:
+            attributes = self.parse_R_object(references, repeats) if flags & _HAS_ATTRIBUTES else None
+            tag = self.parse_R_object(references, repeats) if flags & _HAS_TAG else None
+            cells.append((attributes, tag, self.parse_R_object(references, repeats)))
+            flags = self.parse_int()
+        self.file.seek(-4, 1)
+        rest = self.parse_R_object(references, repeats)
+        for attributes, tag, first in reversed(cells):
+            rest = _object(RObjectType.LIST, (first, rest), attributes)
+            rest.tag = tag
+        return rest
+
+    def parse_R_object(
+        self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: int | None = None
+    ) -> RObject:
+        references = [] if reference_list is None else reference_list
+        if info_int in _IN_BYTE_CODE:
+            return super().parse_R_object(references, bytecode_rep_list, info_int)
+        flags = self.parse_int()
+        kind = flags & 255
+        if kind not in _ADDED:
+            self.file.seek(-4, 1)
+            return super().parse_R_object(references, bytecode_rep_list, info_int)
+        if kind == _PAIRLIST:
+            return self._pairlist(flags, references, bytecode_rep_list)
+        found = _object(RObjectType.STR, self._strings()) if kind == _STRINGS else _object(RObjectType.ANY, None)
+        if kind == _RAW:
+            self.file.seek(max(self.parse_int(), 0), 1)
+        if kind in _NAMED_ENVIRONMENTS:
+            self.parse_int()
+            self._strings()
+        if kind in (_WEAK_REFERENCE, *_NAMED_ENVIRONMENTS):
+            references.append(found)
+        if flags & _HAS_ATTRIBUTES:
+            found.attributes = self.parse_R_object(references, bytecode_rep_list)
+        return found
+
+
+def _resolved(found: Any) -> Any:
+    return found.referenced_object or found
+
+
+def _text(found: RObject) -> str | None:
+    """One character for each byte, of UTF-8 where R knew the encoding."""
+    content = found.value
+    if content is not None and found.info.gp & CharFlags.LATIN1:
+        content = content.decode("cp1252", "backslashreplace").encode()
+    return None if content is None else content.decode("latin-1")
+
+
+def _tagged(pairlist: Any) -> Iterator[tuple[str, "Value"]]:
+    while pairlist is not None and pairlist.info.type is RObjectType.LIST:
+        if pairlist.tag is not None:
+            yield _text(_resolved(pairlist.tag).value) or "", Value(pairlist.value[0])
+        pairlist = pairlist.value[1]
+
+
+class Value:
+    """An R object. Its content is worked out only on demand, since most of a workspace is never looked at."""
+
+    def __init__(self, found: RObject) -> None:
+        self.found = _resolved(found)
+        is_compact = self.found.info.type is RObjectType.ALTREP
+        self.attributes = dict(_tagged(self.found.value[2] if is_compact else self.found.attributes))
+
+    def attribute(self, name: str) -> list[Any]:
+        """The elements of an attribute; none if it is absent."""
+        content = self.attributes[name].content() if name in self.attributes else None
+        return [] if content is None else list(content)
+
+    def content(self) -> Any:
+        """An array for a vector, with NaN or None for NA; a list of values for a list; None for anything else."""
+        kind, value = self.found.info.type, self.found.value
+        if kind is RObjectType.ALTREP:
+            return self._expanded(_text(_resolved(value[0].value[0]).value) or "", value[1].value)
+        if kind is RObjectType.VEC:
+            return [Value(element) for element in value]
+        if kind is RObjectType.STR:
+            texts = {key: _text(element) for key, element in {id(element): element for element in value}.items()}
+            return np.array([texts[id(element)] for element in value], object)
+        if np.ma.is_masked(value):
+            return np.ma.filled(value.astype(object if kind is RObjectType.LGL else float), np.nan)
+        return np.asarray(value) if isinstance(value, np.ndarray) else None
+
+    @staticmethod
+    def _expanded(form: str, state: Any) -> Any:
+        """R stores 1:n, as.character(numbers) and sorted vectors in short forms."""
+        if form.startswith("compact_"):
+            length, first, step = state
+            return (first + step * np.arange(int(length))).astype(np.int32 if form == "compact_intseq" else float)
+        if form == "deferred_string":
+            return np.array([None if np.isnan(x) else f"{x:.15g}" for x in Value(state[0]).content()], object)
+        return Value(state[0]).content() if form.startswith("wrap_") else None
+
+
+def parse(content: bytes) -> tuple[dict[str, Value], str | None]:
+    """A workspace's objects by name, or an rds file's one object under "", and the encoding that the file declares."""
+    workspace = re.match(rb"RD[XAB][23]\r?\n", content)
+    start = workspace.end() if workspace else 0
+    if content.startswith(b"X\n", start):
+        # Given bytes and not a view of them, the parser makes no copy.
+        parser = _Parser(content, expand_altrep=False, altrep_constructor_dict={})  # type: ignore[arg-type]
+        parser.file.seek(start + 2)
+        parsed = parser.parse_all()
+    else:
+        parsed = parse_data(content[start:], expand_altrep=False, extension=".rds")
+    return dict(_tagged(parsed.object)) if workspace else {"": Value(parsed.object)}, parsed.extra.encoding
