@@ -20,8 +20,11 @@ def require(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install the extra that brings it."""
     try:
         return importlib.import_module(module)
-    except ModuleNotFoundError as error:
-        raise MissingExtraError(
-            f"This needs {module}, which comes with nsumnet's '{extra}' extra. "
-            f'In your clone of nsumnet, run: pip install ".[{extra}]"'
-        ) from error
+    except ImportError as error:
+        package, install = module.partition(".")[0], f'pip install ".[{extra}]"'
+        if isinstance(error, ModuleNotFoundError) and error.name in (module, package, None):
+            problem = f"This needs {module}, which comes with nsumnet's '{extra}' extra."
+        else:
+            problem = f"{package} is installed, but cannot be imported ({error}). Install what it lacks, or renew it."
+            install += f" --upgrade {package}"
+        raise MissingExtraError(f"{problem} In your clone of nsumnet, run: {install}") from error

@@ -85,6 +85,8 @@ def _data(sample: Sample, poisson_limit: bool) -> dict[str, Array]:
 def _compiled(mu_prior: Entry, sigma_prior: Entry, p_priors: tuple[Entry, ...], n: int, poisson_limit: bool) -> Any:
     """Compiled once per prior and size; each survey's data are swapped in."""
     pm, nutpie, pt = (_quietly(name) for name in ("pymc", "nutpie", "pytensor.tensor"))
+    # nutpie compiles with numba, but looks for it only once the model is built.
+    _quietly("numba")
     blank = Sample(np.ones((1, n)), np.ones((len(p_priors), n)), np.array([0.01]), Sampling.simple(n))
     with pm.Model() as model:
         data = {name: pm.Data(name, value) for name, value in _data(blank, poisson_limit).items()}

@@ -1,5 +1,6 @@
 """Independent tasks on joblib: in this process, in local processes, or on a Dask cluster."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -8,6 +9,8 @@ from typing import Any
 from nsumnet.errors import InputError, require
 
 __all__ = ["Mapper", "Workers", "mapper", "read_workers"]
+
+_WAIT_SECONDS = 30
 
 Workers = int | str
 Mapper = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], list[Any]]
@@ -19,6 +22,20 @@ def _single_threaded(function: Callable[..., Any], arguments: tuple[Any, ...]) -
         return function(*arguments)
 
 
+def _wait_for_a_worker(client: Any, address: Workers) -> None:
+    """A cluster that grows on demand starts its first worker only when it has a task."""
+    if client.nthreads():
+        return
+    print(f"The Dask scheduler at {address} has no workers. Waiting {_WAIT_SECONDS} s for one.", file=sys.stderr)
+    try:
+        client.submit(int, pure=False).result(timeout=_WAIT_SECONDS)
+    except (TimeoutError, require("distributed", "cluster").TimeoutError) as error:
+        raise InputError(
+            f"The Dask scheduler at '{address}' has no workers, and none came in {_WAIT_SECONDS} seconds. "
+            f"Start some with: dask worker {address}"
+        ) from error
+
+
 @contextmanager
 def mapper(workers: Workers) -> Iterator[Mapper]:
     """A `starmap` over a number of processes (-1 for all cores), or over the Dask scheduler at an address."""
@@ -27,7 +44,7 @@ def mapper(workers: Workers) -> Iterator[Mapper]:
         options: dict[str, Any] = {"n_jobs": workers}
         if isinstance(workers, str):
             try:
-                stack.enter_context(require("distributed", "cluster").Client(workers, timeout=10))
+                client = stack.enter_context(require("distributed", "cluster").Client(workers, timeout=10))
             except (OSError, ValueError) as error:
                 raise InputError(
                     f"No Dask scheduler answers at '{workers}'. Give its address, such as tcp://127.0.0.1:8786, "
@@ -38,6 +55,8 @@ def mapper(workers: Workers) -> Iterator[Mapper]:
             raise InputError("workers is 0. Give 1 or more, -1 for all cores, or the address of a Dask scheduler.")
 
         def starmap(function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> list[Any]:
+            if isinstance(workers, str):
+                _wait_for_a_worker(client, workers)
             # Bound arguments are not scattered by Dask, so a task outlives the worker that first took it.
             calls = (joblib.delayed(partial(_single_threaded, function, task))() for task in tasks)
             with joblib.parallel_config(**options):
