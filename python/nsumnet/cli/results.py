@@ -1,10 +1,13 @@
 """Results go to standard output or to a file, and notes to standard error. No input is ever written over."""
 
+import errno
 import io
 import json
 import math
 import os
+import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +15,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from nsumnet.errors import InputError
-from nsumnet.output.writing import write_atomically
+from nsumnet.output.escaping import printable, printable_json, printable_lines
+from nsumnet.output.paths import expand
+from nsumnet.output.writing import check_writable, write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +25,24 @@ if TYPE_CHECKING:
 
 _FORMATS = ("table", "csv", "json")
 _FIGURES = ("png", "pdf", "svg")
+# Endings that promise a format which nsumnet does not write its results in. Any other, such as txt or log, gets text.
+_OTHER_FORMATS = {
+    *("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "tsv", "tab", "dta", "sav", "zsav", "por", "sas7bdat", "xpt"),
+    *("rds", "rda", "rdata", "parquet", "feather", "arrow", "pkl", "pickle", "npy", "npz", "h5", "mat", "sqlite", "db"),
+    *("dbf", "html", "htm", "xml", "yaml", "yml", "jsonl", "ndjson", "tex", "doc", "docx", "odt", "rtf", "pptx"),
+    *("gz", "bz2", "xz", "zst", "zip", "7z", "tar", "jpg", "jpeg", *_FIGURES),
+}
+
+
+def chosen_format(form: str | None, output: str | None) -> str:
+    ending = Path(output or "").suffix[1:].lower()
+    if form is None and ending in _OTHER_FORMATS:
+        raise InputError(
+            f"Cannot write {output}: results are not written as {ending}. "
+            "End the name in .csv, which spreadsheets open, or in .json or .txt."
+        )
+    return form or (ending if ending in _FORMATS else "table")
+
 
 format_option = click.option(
     "--format",
@@ -55,7 +78,7 @@ def protect(*paths: str | Path) -> None:
 
 
 def _same_file(first: str | Path, second: str | Path) -> bool:
-    first, second = os.path.expanduser(first), os.path.expanduser(second)
+    first, second = expand(first), expand(second)
     try:
         return os.path.samefile(first, second)
     except OSError:
@@ -66,16 +89,13 @@ def check_outputs(*paths: str | None) -> None:
     """Refuse what could not or should not be written. Call it before long work, too."""
     named = [path for path in paths if path is not None]
     for position, path in enumerate(named):
-        target = os.path.realpath(os.path.expanduser(path))
         if any(_same_file(path, source) for source in _inputs()):
             raise InputError(f"{path} is an input of this command, and is not written over. Name another file.")
         if any(_same_file(path, other) for other in named[:position]):
             raise InputError(f"{path} is named for two outputs. Give each its own file.")
-        # Renaming over a device or a pipe would replace it.
-        if (os.path.exists(path) or os.path.exists(target)) and not os.path.isfile(target):
-            raise InputError(f"Cannot write {path}: it is not an ordinary file. Name a file.")
-        if not os.path.isdir(os.path.dirname(target)):
-            raise InputError(f"Cannot write {path}: its folder does not exist. Create it, or name another file.")
+        check_writable(path)
+    if "form" in (options := click.get_current_context().params):
+        chosen_format(options["form"], options.get("output"))
 
 
 def _as_text(cell: Any) -> Any:
@@ -88,7 +108,9 @@ def to_csv(table: "pd.DataFrame") -> str:
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         safe[name] = table[name].astype(object).map(_as_text)
-    return safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+    # The writer quotes a cell for a carriage return only if rows end with one.
+    text = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n")
+    return re.sub(r'("[^"]*")|\r\n', lambda found: found[1] or "\n", text)
 
 
 def to_json(table: "pd.DataFrame") -> str:
@@ -100,10 +122,6 @@ def to_json(table: "pd.DataFrame") -> str:
     return json.dumps(rows, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def chosen_format(form: str | None, output: str | None) -> str:
-    return form or Path(output or "").suffix[1:].lower()
-
-
 def write_table(table: "pd.DataFrame", readable: Callable[[], str], form: str | None, output: str | None) -> None:
     """Print or save `table` as CSV or JSON, or else the text that `readable` gives."""
     form = chosen_format(form, output)
@@ -112,22 +130,33 @@ def write_table(table: "pd.DataFrame", readable: Callable[[], str], form: str | 
 
 
 def write_text(text: str, form: str, output: str | None) -> None:
+    text = printable_json(text) if form == "json" else text
     if output is not None:
         check_outputs(output)
         write_atomically(output, text.encode("utf-8", "backslashreplace"))
-    else:
-        # Programs get UTF-8 whatever the console's encoding, and people get what their console can show.
-        encoding = "utf-8" if form in ("csv", "json") else sys.stdout.encoding or "utf-8"
-        click.echo(text.encode(encoding, "backslashreplace"), nl=False)
+        return
+    if sys.stdout is None or sys.stdout.closed:
+        raise OSError(errno.EBADF, "it is closed")
+    # Programs get names as they are and in UTF-8, and people get what their console can safely show.
+    text = printable_lines(text) if sys.stdout.isatty() else text
+    encoding = "utf-8" if form in ("csv", "json") else sys.stdout.encoding or "utf-8"
+    click.echo(text.encode(encoding, "backslashreplace"), nl=False)
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
+    for note in map(printable, notes):
         click.echo(note if note.startswith("Warning: ") else f"Note: {note}", err=True)
 
 
 def save_figure(figure: "Figure", path: str) -> None:
+    from nsumnet.output.fonts import undrawable
+    from nsumnet.output.wording import listing, quote
+
     check_outputs(path)
     content = io.BytesIO()
-    figure.savefig(content, format=_figure_kind(path), dpi=200)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(content, format=_figure_kind(path), dpi=200)
     write_atomically(path, content.getvalue())
+    if names := listing(map(quote, undrawable(figure))):
+        print_notes([f"No installed font has all the characters of {names}, so {path} shows boxes. Install one."])

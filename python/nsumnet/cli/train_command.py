@@ -1,5 +1,7 @@
 """`nsumnet train`."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,8 +10,23 @@ import nsumnet
 from nsumnet.cli.prior_options import changed, scenario_options
 from nsumnet.cli.results import check_outputs
 from nsumnet.cli.survey_options import seed_option
+from nsumnet.errors import InputError
 from nsumnet.models import BUILT_IN
 from nsumnet.neural.trained import SUMMARIES
+from nsumnet.output.escaping import printable
+
+
+def _save(estimator: Any, output: str) -> None:
+    """A disk may fill, or a folder go, during hours of training."""
+    try:
+        estimator.save(output)
+    except InputError as error:
+        try:
+            spare = Path(tempfile.mkdtemp(prefix="nsumnet-")) / "estimator.safetensors"
+            estimator.save(spare)
+        except (InputError, OSError):
+            raise error from None
+        raise InputError(f"{error} The estimator is saved as {spare} instead.") from error
 
 
 @click.command()
@@ -30,6 +47,7 @@ def train(model: str, output: str, design: Any, changes: dict[str, Any], targets
     check_outputs(output)
     names = [name.strip() for name in targets.split(",")] if targets else None
     estimator = nsumnet.train(model, design=changed(design, changes), targets=names, **options)
-    estimator.save(output)
+    _save(estimator, output)
     measured = ", ".join(f"{name} {share:.3f}" for name, share in estimator.coverage["levels"]["0.95"].items())
-    click.echo(f"Saved {output}. 95% coverage on {estimator.coverage['surveys']:,} new surveys: {measured}.", err=True)
+    saved = f"Saved {output}. 95% coverage on {estimator.coverage['surveys']:,} new surveys: {measured}."
+    click.echo(printable(saved), err=True)

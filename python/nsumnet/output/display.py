@@ -7,6 +7,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from nsumnet.output.escaping import printable
+
 __all__ = ["Displayed", "Table", "interval", "number", "people"]
 
 
@@ -22,6 +24,10 @@ def interval(lower: str, upper: str) -> str:
     return "-" if "-" in (lower, upper) else f"{lower} to {upper}"
 
 
+def _as_html(text: str) -> str:
+    return html.escape(printable(text))
+
+
 class Table(NamedTuple):
     title: str
     header: Sequence[str]
@@ -31,9 +37,7 @@ class Table(NamedTuple):
     def text(self) -> str:
         from rich.cells import cell_len
 
-        # A control character in a name must not move the cursor or break the row.
-        rows = [["".join(c if c >= " " else repr(c)[1:-1] for c in cell) for cell in row] for row in self.rows]
-        rows = [list(self.header), *rows] if self.header else rows
+        rows = [list(map(printable, row)) for row in ([self.header, *self.rows] if self.header else self.rows)]
         widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
         def line(row: Sequence[str]) -> str:
@@ -41,18 +45,18 @@ class Table(NamedTuple):
             cells = zip(row, gaps, self.align, strict=True)
             return "  ".join(cell + gap if side == "l" else gap + cell for cell, gap, side in cells).rstrip()
 
-        return "\n".join([*([self.title, ""] if self.title else []), *map(line, rows)])
+        return "\n".join([*([printable(self.title), ""] if self.title else []), *map(line, rows)])
 
     def html(self) -> str:
         def line(row: Sequence[str], tag: str) -> str:
             sides = ({"l": "left", "r": "right"}[side] for side in self.align)
-            cells = zip(map(html.escape, row), sides, strict=False)
+            cells = zip(map(_as_html, row), sides, strict=False)
             return (
                 "<tr>" + "".join(f'<{tag} style="text-align:{side}">{cell}</{tag}>' for cell, side in cells) + "</tr>"
             )
 
         body = "".join(line(row, "td") for row in self.rows)
-        head = f"<caption>{html.escape(self.title)}</caption><thead>{line(self.header, 'th')}</thead>"
+        head = f"<caption>{_as_html(self.title)}</caption><thead>{line(self.header, 'th')}</thead>"
         return f"<table>{head}<tbody>{body}</tbody></table>"
 
 
@@ -69,11 +73,13 @@ class Displayed(ABC):
         return "\n\n".join(table.text() for table in self._tables())
 
     def __repr__(self) -> str:
-        notes = [textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in self.notes]
+        notes = [
+            textwrap.fill(printable(note), 100, initial_indent="- ", subsequent_indent="  ") for note in self.notes
+        ]
         return "\n".join([self.to_string(), *([""] if notes else []), *notes])
 
     def _repr_html_(self) -> str:
         body = "".join(table.html() for table in self._tables())
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        notes = "".join(f"<li>{_as_html(note)}</li>" for note in self.notes)
         # These classes stop MathJax from reading a name with dollar signs as a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}<ul>{notes}</ul></div>'

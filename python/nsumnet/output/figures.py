@@ -14,6 +14,8 @@ from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
+from nsumnet.output.fonts import NamingFigure
+
 __all__ = [
     "BLUE",
     "GREY",
@@ -33,10 +35,13 @@ PALETTE = (RED, BLUE, "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9", "#9
 
 
 def panels(count: int, width: float = 3.4, height: float = 3.2, shared: bool = False) -> tuple[Figure, list[Axes]]:
+    """Every figure starts here, so that it can draw any name. Give a name `parse_math=False`, for its $ signs."""
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     size = (max(width * columns, 5), height * rows + 0.5)
-    figure, grid = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="constrained", sharey=shared)
+    figure, grid = plt.subplots(
+        rows, columns, figsize=size, squeeze=False, layout="constrained", sharey=shared, FigureClass=NamingFigure
+    )
     for axes in grid.flat[count:]:
         axes.remove()
     for axes in grid.flat[:count]:

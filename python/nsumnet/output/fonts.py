@@ -1,0 +1,79 @@
+"""A figure that can draw any name: with control characters spelt out, and in an installed font that has its script."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+
+from nsumnet.output.escaping import printable_lines
+
+__all__ = ["NamingFigure", "undrawable"]
+
+
+@cache
+def _characters(font_file: str) -> frozenset[int]:
+    with suppress(OSError, RuntimeError):
+        if (font := FT2Font(font_file)).scalable:
+            return frozenset(font.get_charmap())
+    return frozenset()
+
+
+@cache
+def _add_new_fonts() -> None:
+    """matplotlib lists the system's fonts once, so it misses one that was installed for the sake of a name."""
+    listed = {font.fname for font in font_manager.fontManager.ttflist}
+    for font_file in sorted(set(font_manager.findSystemFonts()) - listed):
+        with suppress(OSError, RuntimeError, ValueError):
+            font_manager.fontManager.addfont(font_file)
+
+
+def _installed() -> Iterator[font_manager.FontEntry]:
+    """Upright fonts, sans-serif ones first. Last Resort has a mere box for every character."""
+    _add_new_fonts()
+    fonts = [font for font in font_manager.fontManager.ttflist if font.style == "normal"]
+    fonts.sort(key=lambda font: ("Sans" not in font.name, "Mono" in font.name, font.name))
+    return (font for font in fonts if not font.name.replace(" ", "").lstrip(".").startswith("LastResort"))
+
+
+@cache
+def _family_with(character: str) -> str | None:
+    return next((font.name for font in _installed() if ord(character) in _characters(font.fname)), None)
+
+
+def _lacking(text: Text) -> list[str]:
+    """The characters that a text's first font does not have."""
+    if text.get_text().isascii():
+        return []
+    present = _characters(str(font_manager.findfont(text.get_fontproperties())))
+    return [character for character in text.get_text() if character.isprintable() and ord(character) not in present]
+
+
+def _spell_out_ticks(axis: Axis) -> None:
+    """Ticks take their text from the formatter at every drawing."""
+    if any(printable_lines(label.get_text()) != label.get_text() for label in axis.get_majorticklabels()):
+        given: Any = axis.get_major_formatter()
+        axis.set_major_formatter(lambda value, position: printable_lines(given(value, position)))
+        axis.get_majorticklabels()
+
+
+def undrawable(figure: Figure) -> list[str]:
+    """The texts of a drawn figure that have a character which no installed font has."""
+    texts = [text for text in figure.findobj(Text) if not all(map(_family_with, _lacking(text)))]
+    return list(dict.fromkeys(text.get_text() for text in texts))
+
+
+class NamingFigure(Figure):
+    def draw(self, renderer: Any) -> None:
+        for axis in self.findobj(Axis):
+            _spell_out_ticks(axis)
+        for text in self.findobj(Text):
+            text.set_text(printable_lines(text.get_text()))
+            if others := list(filter(None, map(_family_with, _lacking(text)))):
+                text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *others])))
+        super().draw(renderer)
