@@ -13,7 +13,7 @@
 #'   groups: `c(msm = 0.5)`, or with a 95% interval, `list(msm = c(0.5, 0.3, 0.7))`.
 #' @param replicates The number of bootstrap replicates for `"killworth"` and `"pimle"`.
 #' @param seed The seed of the random numbers. R's own generator is neither read nor changed.
-#' @return An `nbe_estimates`: a plain list with the [methods][nbe_estimates] of a fitted model, and these elements.
+#' @return An `nbe_estimates`: a plain list with the [methods][nbe_result] of a fitted model, and these elements.
 #'
 #'   * `sizes`: `model`, `group`, `estimate`, `lower`, `upper` (in people), `prevalence`, `prevalence_lower`,
 #'     `prevalence_upper`, `level`, `respondents`, `ties`, `visibility`, `status` (`"ok"`, `"at_bound"`,
@@ -22,6 +22,7 @@
 #'   * `degree`: the mean degree, and `mu` and `sigma`, the mean and standard deviation of log degree.
 #'   * `parameters`: any further targets of your own estimators.
 #'   * `quantiles`: `model`, `group`, `probability` and `size`.
+#'   * `dependence`: the correlations between groups that [nbe_draws()] uses.
 #'   * `notes`: what was dropped, capped or assumed. They are also signalled as messages and warnings.
 #' @examples
 #' nbe_estimate(nbe_example)

@@ -1,25 +1,29 @@
-#' Methods for estimates
+#' Methods for results
 #'
-#' These work without Python, also on a result read back with [readRDS()].
+#' Every analysis returns a plain list of data frames and `notes`. These methods, and [plot()][plot.nbe_result], work
+#' without Python, also on a result read back with [readRDS()].
 #'
-#' @param x,object A result of [nbe_estimate()].
+#' With the broom or generics package, `tidy(x)` gives a row for each estimate, with `term`, `estimate`, `conf.low` and
+#' `conf.high` where they apply. For [nbe_estimate()] it takes `conf.level`. `glance(x, model)` gives one row: for the
+#' model to report, or else the first, unless you name another.
+#'
+#' @param x,object A result. For `coef()` and `confint()`, one of [nbe_estimate()].
 #' @param model The name of one model. By default all are given, and each value is named `model:group`.
 #' @param parm The hidden groups to keep, by name, or rows by position or `model:group` name. The default is all.
 #' @param level The level of the intervals, by default that of the fit. It is looked up in `object$quantiles`.
-#' @param ... For `plot()`, arguments of [graphics::title()], such as `main`.
-#' @return `as.data.frame()` gives `x$sizes`. `coef()` gives a named vector of sizes in people, and `confint()` a
-#'   matrix of their limits. `summary()` prints the sizes with the distribution of degree and every note. `plot()`
-#'   draws the intervals on a log scale.
+#' @param ... Not used.
+#' @return `as.data.frame()` gives `x$sizes`, or else `x$table`. `summary()` prints further tables and every note.
+#'   `coef()` gives a named vector of sizes in people, and `confint()` a matrix of their limits.
 #' @examples
 #' fit <- nbe_estimate(nbe_example, models = c("field", "killworth"))
 #' summary(fit)
 #' coef(fit)
 #' confint(fit, model = "field", level = 0.8)
-#' plot(fit)
-#' @name nbe_estimates
+#' @name nbe_result
+#' @aliases nbe_estimates
 NULL
 
-#' @rdname nbe_estimates
+#' @rdname nbe_result
 #' @export
 print.nbe_result <- function(x, ...) {
   writeLines(attr(x, "text"))
@@ -29,7 +33,7 @@ print.nbe_result <- function(x, ...) {
   invisible(x)
 }
 
-#' @rdname nbe_estimates
+#' @rdname nbe_result
 #' @export
 summary.nbe_result <- function(object, ...) {
   details <- if (inherits(object, "nbe_estimates")) {
@@ -39,6 +43,10 @@ summary.nbe_result <- function(object, ...) {
     )
   } else if (inherits(object, "nbe_back_estimates")) {
     list("Each known group" = object$table)
+  } else if (inherits(object, "nbe_breakdown")) {
+    list("Answers used" = object$table[c("group", "area", "respondents", "ties", "status")])
+  } else if (inherits(object, "nbe_assessment")) {
+    list("At each level" = object$summary[c("parameter", "level", "coverage", "width")])
   }
   structure(unclass(object), class = "summary.nbe_result", details = Filter(nrow, details))
 }
@@ -55,7 +63,7 @@ print.summary.nbe_result <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-#' @rdname nbe_estimates
+#' @rdname nbe_result
 #' @export
 as.data.frame.nbe_result <- function(x, ...) {
   if (inherits(x, "nbe_estimates")) x$sizes else x$table
@@ -72,7 +80,7 @@ labelled_sizes <- function(object, model) {
   cbind(sizes, label = sizes$group)[sizes$model == model, ]
 }
 
-#' @rdname nbe_estimates
+#' @rdname nbe_result
 #' @importFrom stats coef
 #' @export
 coef.nbe_estimates <- function(object, model = NULL, ...) {
@@ -91,7 +99,7 @@ chosen_rows <- function(sizes, parm) {
   sizes[unlist(rows), ]
 }
 
-#' @rdname nbe_estimates
+#' @rdname nbe_result
 #' @importFrom stats confint
 #' @export
 confint.nbe_estimates <- function(object, parm, level = object$sizes$level[1], model = NULL, ...) {

@@ -33,7 +33,7 @@ groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.
 \item{seed}{The seed of the random numbers. R's own generator is neither read nor changed.}
 }
 \value{
-An \code{nbe_estimates}: a plain list with the \link[=nbe_estimates]{methods} of a fitted model, and these elements.
+An \code{nbe_estimates}: a plain list with the \link[=nbe_result]{methods} of a fitted model, and these elements.
 \itemize{
 \item \code{sizes}: \code{model}, \code{group}, \code{estimate}, \code{lower}, \code{upper} (in people), \code{prevalence}, \code{prevalence_lower},
 \code{prevalence_upper}, \code{level}, \code{respondents}, \code{ties}, \code{visibility}, \code{status} (\code{"ok"}, \code{"at_bound"},
@@ -42,6 +42,7 @@ limits are those of the track record of real surveys). A number that a model can
 \item \code{degree}: the mean degree, and \code{mu} and \code{sigma}, the mean and standard deviation of log degree.
 \item \code{parameters}: any further targets of your own estimators.
 \item \code{quantiles}: \code{model}, \code{group}, \code{probability} and \code{size}.
+\item \code{dependence}: the correlations between groups that \code{\link[=nbe_draws]{nbe_draws()}} uses.
 \item \code{notes}: what was dropped, capped or assumed. They are also signalled as messages and warnings.
 }
 }
