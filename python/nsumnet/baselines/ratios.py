@@ -1,4 +1,4 @@
-"""The classical estimators, with percentile intervals from the rescaled bootstrap.
+"""The classical estimators, with intervals from the rescaled bootstrap, or from the survey's replicate weights.
 
 With P the known groups' total prevalence, a respondent's degree is d_i = S_i / P, and
 
@@ -9,12 +9,15 @@ With P the known groups' total prevalence, a respondent's degree is d_i = S_i / 
 import numpy as np
 
 from nsumnet.arrays import Array
+from nsumnet.output.wording import listing, quote
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import interval_levels, probabilities_for
-from nsumnet.survey.bootstrap import MOST_UNITS, replicate_totals
+from nsumnet.survey.bootstrap import MOST_UNITS, ratio_draws, replicate_totals
 from nsumnet.survey.sample import Sample
 
 __all__ = ["killworth", "pimle"]
+
+MOST_NAMED = 50
 
 
 def killworth(sample: Sample, request: Request) -> Answer:
@@ -36,26 +39,32 @@ def _bootstrapped(sample: Sample, above: Array, below: Array, request: Request) 
     groups, sampling, probabilities = len(above), sample.sampling, probabilities_for(request.level)
     degree = sample.total / sample.prevalence.sum()
     values = np.concatenate([above, degree[None], below, np.ones((1, len(degree)))])
-    totals = replicate_totals(np.random.default_rng(request.seed), sample, values, request.replicates)
+    (tops, bottoms), replicated = np.split(values, 2), None
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         estimates = np.divide(*np.split(values @ sampling.shares, 2))
-        replicated = np.divide(*np.split(totals.T, 2))
+        if sampling.replicates is None:
+            totals = replicate_totals(np.random.default_rng(request.seed), sample, values, request.replicates)
+            replicated = np.divide(*np.split(totals.T, 2))
     estimates[~np.isfinite(estimates)] = np.nan
 
     notes, status = [], ["ok"] * groups
-    if len(sampling.cluster_starts) > MOST_UNITS:
+    if sampling.replicates is None and len(sampling.cluster_starts) > MOST_UNITS:
         notes.append(f"The bootstrap of {{model}} resamples about {MOST_UNITS:,} random groups of sampling units.")
     quantiles = np.full((groups + 1, len(probabilities)), np.nan)
-    for k, name in enumerate([*(f"'{group}'" for group in request.groups), "mean degree"]):
+    subjects: dict[str, list[str]] = {}
+    for k, name in enumerate([*map(quote, request.groups), "mean degree"]):
         gaps = k < groups and np.isnan(sample.hidden[k]).any()
         freedom = (sample.answered(k) if gaps else sample).sampling.degrees_of_freedom
-        quantiles[k], remarks = _interval(estimates[k], replicated[k], freedom, probabilities, request.level)
-        notes += [remark.replace("{name}", name) for remark in remarks]
+        draws = ratio_draws(sampling, tops[k], bottoms[k], freedom) if replicated is None else replicated[k]
+        quantiles[k], remarks = _interval(estimates[k], draws, freedom, probabilities, request.level)
         if k < groups and np.isnan(estimates[k]):
             status[k] = "out_of_range"
         elif k < groups and np.nanmax(quantiles[k]) > 1:
             status[k], quantiles[k] = "at_bound", np.minimum(quantiles[k], 1)
-            notes.append(f"Warning: under {{model}}, {name} would exceed the population, and is capped there.")
+            remarks.append("Warning: under {model}, {name} would exceed the population, and is capped there.")
+        for remark in remarks:
+            subjects.setdefault(remark, []).append(name)
+    notes += [remark.replace("{name}", listing(names, MOST_NAMED)) for remark, names in subjects.items()]
     return Answer(probabilities, quantiles[:groups], {"mean": quantiles[groups]}, status, notes)
 
 

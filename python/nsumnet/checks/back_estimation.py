@@ -5,19 +5,24 @@ misses. Lower is better.
 """
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from nsumnet.arguments import checked_level, checked_seed
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError, NotApplicableError
 from nsumnet.output.display import Displayed, Table, number
 from nsumnet.output.progress import progress_bar
+from nsumnet.overdispersed.completion import completions_and_notes
+from nsumnet.overdispersed.open_bands import open_band_notes
 from nsumnet.quantiles.answer import Request
 from nsumnet.quantiles.levels import estimate_and_limits
-from nsumnet.sizes.methods import Method, Models, merged_notes, resolve
+from nsumnet.sizes.methods import Method, Models, merged_notes, resolve, set_completions
 from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.survey.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,11 +43,17 @@ def _leading_model(table: pd.DataFrame) -> str:
     return str(table.groupby("model", sort=False)["estimate"].count().idxmax())
 
 
-def _hidden_estimates(survey: Survey, method: Method, level: float, seed: int) -> pd.DataFrame:
+def _hiding(completed: Sample, group: int, missing: Array) -> Sample:
+    """A completion with one known group hidden. Its gaps are missing answers again, as a hidden group's are."""
+    hiding = completed.hiding(group)
+    return replace(hiding, hidden=np.where(missing, np.nan, hiding.hidden))
+
+
+def _hidden_estimates(survey: Survey, method: Method, request: Request) -> pd.DataFrame:
     sizes = np.empty(0)
     if survey.hidden:
-        answer = method(sample_of(survey), Request(survey.hidden, level, REPLICATES, seed))
-        sizes = estimate_and_limits(answer.prevalence, answer.probabilities, level)[:, 0] * survey.population
+        answer = method(sample_of(survey), request)
+        sizes = estimate_and_limits(answer.prevalence, answer.probabilities, request.level)[:, 0] * survey.population
     return pd.DataFrame({"group": np.array(survey.hidden, object), "estimate": sizes})
 
 
@@ -119,9 +130,13 @@ def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95,
     methods, level, seed = resolve(models), checked_level(level), checked_seed(seed)
     rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in methods}
     notes: dict[str, list[str]] = {name: [] for name in methods}
+    # No group's size has a part in the completions, so one set serves for every group.
+    completed, remarks = completions_and_notes(sample, seed)
     with progress_bar("Back-estimating", len(known), after=2) as advance:
         for k, (group, size) in enumerate(known.items()):
             hiding, request = sample.hiding(k), Request((group,), level, REPLICATES, seed)
+            if sample.ranges is not None:
+                set_completions(request, [_hiding(one, k, np.isnan(hiding.hidden)) for one in completed], [])
             for name, method in methods.items():
                 answer = method(hiding, request)
                 sizes = estimate_and_limits(answer.prevalence[0], answer.probabilities, level) * survey.population
@@ -132,5 +147,8 @@ def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95,
             advance(1)
     columns = ["model", "group", "size", "estimate", "lower", "upper", "covered"]
     table = pd.DataFrame([row for part in rows.values() for row in part], columns=columns)
-    hidden = _hidden_estimates(survey, methods[_leading_model(table)], level, seed)
-    return BackEstimates(table, hidden, level, [*survey.notes, LIMIT_NOTE, *merged_notes(notes)])
+    request = Request(survey.hidden, level, REPLICATES, seed)
+    set_completions(request, completed, [])
+    hidden = _hidden_estimates(survey, methods[_leading_model(table)], request)
+    remarks += open_band_notes(sample, survey.hidden)
+    return BackEstimates(table, hidden, level, [*survey.notes, LIMIT_NOTE, *remarks, *merged_notes(notes)])

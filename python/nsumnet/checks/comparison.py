@@ -14,6 +14,7 @@ from nsumnet.neural.estimator import shipped, trained_part
 from nsumnet.neural.scope import design_mismatch
 from nsumnet.neural.storage import SHIPPED
 from nsumnet.output.display import Displayed, Table, number
+from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sizes.methods import Models, Network, resolve
 from nsumnet.survey.declaration import Survey, sample_of
 
@@ -63,16 +64,25 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
     if not names:
         raise NotApplicableError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
 
+    completed = completions_and_notes(sample, seed=0, guesses=False)[0]
     # field's prior reaches furthest, so data that it and the standard model both refuse are beyond the classifier.
-    refusals = [trained_part(shipped(name)).posterior(sample).refusal for name in ("field", "standard")]
-    if reason := design_mismatch(DESIGN, sample) or (all(refusals) and refusals[-1]):
+    refusals = [trained_part(shipped(name)).posterior(completed[0]).refusal for name in ("field", "standard")]
+    if reason := design_mismatch(DESIGN, completed[0]) or (all(refusals) and refusals[-1]):
         notes.append(f"Warning: no probabilities from the classifier: {reason}. The fit check still applies.")
         return ModelComparison(pd.DataFrame({"model": names, "probability": np.nan}), [*survey.notes, *notes])
     if len(sample.hidden) > MOST_HIDDEN:
         notes.append(f"The comparison reads the {MOST_HIDDEN} hidden groups with the most ties.")
+    if sample.ranges is not None:
+        notes.append(
+            f"The probabilities are averaged over {len(completed)} draws of the counts behind bands and gaps. Those "
+            "come from a model much like field, which favours it. The fit check has no such leaning."
+        )
 
-    evidence = log_evidence(sample)[[SHIPPED.index(name) for name in names]].astype(float)
-    odds = np.exp(evidence - evidence.max())
+    chosen = [SHIPPED.index(name) for name in names]
+    evidence = np.array([log_evidence(one)[chosen] for one in completed], float)
+    odds = np.exp(evidence - evidence.max(axis=1, keepdims=True))
+    probabilities = (odds / odds.sum(axis=1, keepdims=True)).mean(axis=0)
+    odds = probabilities / probabilities.max()
     best = names[int(odds.argmax())]
     if len(close := [name for name, one in zip(names, odds, strict=True) if one > 1 / CLOSE_ODDS]) > 1:
         notes.append(f"The survey cannot tell these models apart: {', '.join(close)}.")
@@ -81,7 +91,7 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
         notes.append(f"Warning: even the most probable model fails the fit check. {verdict['sentence']}")
     else:
         notes.append(f"The most probable model, {best}, passes the fit check.")
-    return ModelComparison(pd.DataFrame({"model": names, "probability": odds / odds.sum()}), [*survey.notes, *notes])
+    return ModelComparison(pd.DataFrame({"model": names, "probability": probabilities}), [*survey.notes, *notes])
 
 
 def compare_models(survey: Survey, *, models: Models = None) -> ModelComparison:

@@ -3,6 +3,8 @@
 Each simulated survey has the real one's size, weights, clusters and strata, and nuisance parameters from the prior.
 Degree and the hidden prevalences are then set so that the expected totals, and the spread of the known total, match
 the observed ones. What remains to differ is the pattern that the model predicts.
+
+With bands or gaps, each simulation is matched to a completion of the survey, and then loses what the survey lost.
 """
 
 import math
@@ -14,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arguments import checked_seed
+from nsumnet.checks.coarsening import Coarsening
 from nsumnet.checks.statistics import STATISTICS, complete_part, statistics
 from nsumnet.errors import NotApplicableError
 from nsumnet.models import BUILT_IN, priors
@@ -25,6 +28,7 @@ from nsumnet.neural.lognormal import match_moments
 from nsumnet.neural.storage import SHIPPED
 from nsumnet.output.display import Displayed, Table, interval, number
 from nsumnet.output.progress import progress_bar
+from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sizes.methods import Models, Network, resolve
 from nsumnet.survey.declaration import Survey, sample_of
 from nsumnet.survey.sample import Sample
@@ -60,14 +64,23 @@ def _matched(rng: np.random.Generator, model: Generative, observed: Sample, spre
     return Sample(counts[:known], counts[known:], observed.prevalence, sampling)
 
 
-def compare_statistics(sample: Sample, models: dict[str, Generative], seed: int, progress: bool = True) -> pd.DataFrame:
-    """The table of `check_fit`, for a sample with no gaps."""
+def _spread(sample: Sample) -> float:
+    """The standard deviation of log degree, by moments."""
     w, logs = sample.sampling.shares, np.log1p(sample.total)
-    observed, spread = statistics(sample), match_moments(float(w @ logs), float(w @ (logs - w @ logs) ** 2))[1]
+    return match_moments(float(w @ logs), float(w @ (logs - w @ logs) ** 2))[1]
+
+
+def compare_statistics(sample: Sample, models: dict[str, Generative], seed: int, progress: bool = True) -> pd.DataFrame:
+    """The table of `check_fit`, for a sample with no missing hidden answers."""
+    coarsened = Coarsening(sample)
+    observed = statistics(coarsened(sample))
+    # Real surveys' tails would raise the totals past those of any model that could have made the bands.
+    targets = [(one, _spread(one)) for one in completions_and_notes(sample, seed, guesses=False)[0]]
 
     def simulated(task: tuple[str, int]) -> list[float]:
         rng = np.random.default_rng([seed, task[1]])
-        return list(statistics(_matched(rng, models[task[0]], sample, spread)).values())
+        matched = _matched(rng, models[task[0]], *targets[task[1] % len(targets)])
+        return list(statistics(coarsened(matched)).values())
 
     tasks, values = [(name, index) for name in models for index in range(SIMULATIONS)], []
     # NumPy releases the interpreter while it draws, which pays once the arrays are large.
@@ -165,5 +178,10 @@ def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitChe
     if not generative:
         raise NotApplicableError(
             f"The fit check needs a model with a built-in simulator. List any of: {', '.join(SHIPPED)}."
+        )
+    if sample.ranges is not None:
+        notes.append(
+            "The simulations get the survey's bands and gaps. In both, a band counts as its middle, and a gap as the "
+            "count that the respondent's other answers suggest."
         )
     return FitCheck(compare_statistics(sample, generative, checked_seed(seed)), [*survey.notes, *notes])

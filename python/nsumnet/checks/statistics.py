@@ -32,9 +32,7 @@ def complete_part(sample: Sample, groups: tuple[str, ...], most: int) -> tuple[S
     if len(rows) > most:
         rows = np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
         notes.append(f"This check uses {most:,} respondents, drawn at random.")
-    cluster, stratum = (labels[rows] for labels in sample.sampling.labels())
-    known, hidden = sample.known[:, rows], sample.hidden[chosen][:, rows]
-    return Sample.arrange(known, hidden, sample.prevalence, sample.sampling.weights[rows], cluster, stratum), notes
+    return sample.with_hidden(chosen).take(rows), notes
 
 
 def statistics(sample: Sample) -> dict[str, float]:

@@ -1,9 +1,13 @@
-"""The methods that `models=` can list, behind one interface: a function from a sample and a request to an answer."""
+"""The methods that `models=` can list, behind one interface: a function from a sample and a request to an answer.
+
+On a sample with bands or gaps, each method answers for several completions of it, and the answers are pooled.
+"""
 
 import difflib
 import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,19 +18,58 @@ from nsumnet.errors import InputError
 from nsumnet.neural.estimator import Estimator, as_estimator, trained_part
 from nsumnet.neural.storage import NAMED, SHIPPED
 from nsumnet.neural.trained import Trained
+from nsumnet.output.wording import listing, option, quote
+from nsumnet.overdispersed.completion import FEWEST, completions_and_notes
+from nsumnet.overdispersed.open_bands import open_band_notes
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import bounds_reached, interval_levels
+from nsumnet.quantiles.pooling import pool
 from nsumnet.survey.sample import Sample
 
-__all__ = ["Method", "Models", "Network", "merged_notes", "resolve"]
+__all__ = ["Method", "Models", "Network", "merged_notes", "resolve", "set_completions"]
 
 Method = Callable[[Sample, Request], Answer]
 Choice = str | os.PathLike[str] | Estimator
 Models = Choice | Iterable[Choice] | None
 
-BASELINES: dict[str, Method] = {"killworth": killworth, "pimle": pimle, "nuts": nuts}
 DEFAULT = (*SHIPPED, "killworth")
-REMEDY = "To train a network for this survey, give nsumnet.train a {} that covers it (docs/training.md)."
+MOST_NAMED = 50
+
+
+def _named(groups: Iterable[str]) -> str:
+    return listing(map(quote, groups), MOST_NAMED)
+
+
+def _remedy(sample: Sample, lacking: str) -> str:
+    if sample.looks_coded:
+        return f"The answers look like codes for bands: declare them in {option('bands')}."
+    return f"To train a network for this survey, give nsumnet.train a {lacking} that covers it (docs/training.md)."
+
+
+def set_completions(request: Request, completed: Sequence[Sample], notes: Iterable[str]) -> None:
+    """Give a request the completions that all its methods share. Each gets a cache of its own."""
+    request.cache["completions"] = [(one, replace(request, cache={})) for one in completed], list(notes)
+
+
+def _pooled(method: Method, sample: Sample, request: Request, most: int | None = None) -> Answer:
+    if sample.ranges is None:
+        return method(sample, request)
+    if "completions" not in request.cache:
+        completed, notes = completions_and_notes(sample, request.seed)
+        set_completions(request, completed, [*notes, *open_band_notes(sample, request.groups)])
+    tasks, notes = request.cache["completions"]
+    answer = pool([method(*task) for task in tasks[:most]], request.groups)
+    drawn = (
+        f"The counts behind bands and gaps are drawn {len(tasks[:most])} times for {{model}}, and the results pooled."
+    )
+    return replace(answer, notes=[drawn, *notes, *answer.notes])
+
+
+BASELINES: dict[str, Method] = {
+    "killworth": partial(_pooled, killworth),
+    "pimle": partial(_pooled, pimle),
+    "nuts": partial(_pooled, nuts, most=FEWEST),  # each completion takes as long as a whole survey
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +83,9 @@ class Network:
         return trained_part(self.estimator)
 
     def __call__(self, sample: Sample, request: Request) -> Answer:
+        return _pooled(self._exact, sample, request)
+
+    def _exact(self, sample: Sample, request: Request) -> Answer:
         estimator = self.estimator
         if request.level not in (levels := interval_levels(estimator.quantile_levels)):
             raise InputError(
@@ -52,21 +98,29 @@ class Network:
         notes: list[str] = []
         answer = Answer(estimator.quantile_levels, np.exp(posterior.log_prevalence), parameters, status, notes)
         if posterior.refusal:
-            notes.append(f"Warning: no number from {{model}}: {posterior.refusal}. {REMEDY.format('prior and design')}")
+            notes.append(
+                f"Warning: no number from {{model}}: {posterior.refusal}. {_remedy(sample, 'prior and design')}"
+            )
             return answer
 
         if sample.sampling.effective_respondents > (most := estimator.design.respondents[1]) + 1e-6:
             notes.append(f"The survey counts as {most:,} effective respondents under {{model}}, so intervals err wide.")
         at_bound = bounds_reached(posterior.log_prevalence, *self.trained.bounds.get("prevalence", (0, 0)))
+        refused: dict[str, list[str]] = {}
         for k, group in enumerate(request.groups):
             if reason := posterior.group_refusals.get(k):
-                notes.append(f"Warning: no number from {{model}} for '{group}': {reason}. {REMEDY.format('prior')}")
+                refused.setdefault(reason, []).append(group)
             else:
                 status[k] = "at_bound" if at_bound[k] else "ok"
-            if status[k] == "at_bound":
-                notes.append(
-                    f"Under {{model}}, the interval for '{group}' reaches a bound of the prior, which sets it."
-                )
+        notes += [
+            f"Warning: no number from {{model}} for {_named(groups)}: {reason}. {_remedy(sample, 'prior')}"
+            for reason, groups in refused.items()
+        ]
+        if cut := [group for group, one in zip(request.groups, status, strict=True) if one == "at_bound"]:
+            notes.append(
+                f"Under {{model}}, {'the' if len(cut) == 1 else 'each'} interval for {_named(cut)} reaches a bound of "
+                "the prior, which sets it."
+            )
         notes += [
             f"Under {{model}}, the interval for {name} reaches a bound of the prior."
             for name, values in posterior.targets.items()

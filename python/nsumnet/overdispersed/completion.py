@@ -1,0 +1,74 @@
+"""Multiple imputation of the counts behind bands and gaps.
+
+Each completion draws the model's parameters, then each respondent's degree given their answers, and then each count
+within its limits. The groups' sizes play no part, so a completion can serve in back-estimation.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nsumnet.arrays import Array
+from nsumnet.errors import NotApplicableError
+from nsumnet.output.wording import option
+from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
+from nsumnet.overdispersed.maximum import Maximum, maximise
+from nsumnet.overdispersed.negative_binomial import draw_between
+from nsumnet.overdispersed.open_bands import refuse_yes_or_no, with_guesses
+from nsumnet.survey.sample import Sample
+
+__all__ = ["FEWEST", "completions", "completions_and_notes", "drawn_counts"]
+
+MOST, FEWEST = 20, 6  # completions, both even
+CELLS = 50_000_000  # counts in all completions together, where that leaves at least the fewest
+
+
+def _draw(rng: np.random.Generator, likelihood: Likelihood, parameters: Parameters) -> Array:
+    """(G, n) counts, with NaN where the limits are."""
+    nodes, counts = likelihood.nodes(parameters), likelihood.lower.astype(float)
+    prior = nodes.log_prior(parameters.sigma)
+    for rows, logs in likelihood.at_nodes(parameters, nodes):
+        below = normalised(logs + prior)[0].cumsum(axis=1)[:, :-1]
+        x = nodes.x[(below < rng.random((len(below), 1))).sum(axis=1)]
+        lower, upper = likelihood.lower[:, rows], likelihood.upper[:, rows]
+        inexact = group, respondent = np.nonzero(lower < upper)
+        mean = np.exp((parameters.log_rate[group] + x[respondent]).clip(-200, 200))
+        counts[:, rows][inexact] = draw_between(rng, lower[inexact], upper[inexact], mean, parameters.shape[group])
+    return counts
+
+
+def drawn_counts(sample: Sample, likelihood: Likelihood, maximum: Maximum, seed: int) -> Iterator[tuple[Array, Array]]:
+    """Each completion's (G, n) counts for those in use: as the model has them, and with real surveys' tails."""
+    rng, weights = np.random.default_rng([seed, 1]), sample.sampling.shares[sample.sampling.weights > 0]
+    number = min(max(CELLS // likelihood.lower.size // 2 * 2, FEWEST), MOST)
+    # Opposite draws of the parameters, and evenly spread shares, keep the seed from moving the estimates much.
+    scores = rng.standard_normal((number // 2, len(maximum.errors)))
+    shares = (rng.permutation(number) + 0.5) / number
+    for score, share in zip([*scores, *-scores], shares, strict=True):
+        counts = _draw(rng, likelihood, maximum.moved(score))
+        yield counts, with_guesses(rng, counts, likelihood.lower, likelihood.upper, weights, share)
+
+
+def completions_and_notes(sample: Sample, seed: int, *, guesses: bool = True) -> tuple[list[Sample], list[str]]:
+    """`completions`, with the fit's notes. Without `guesses`, open bands keep the model's own tail."""
+    if sample.ranges is None:
+        return [sample], []
+    likelihood, known, used = Likelihood.of(sample), len(sample.known), sample.sampling.weights > 0
+    refuse_yes_or_no(likelihood.lower, likelihood.upper)
+    if not likelihood.answered[:known].any(axis=1).all():
+        raise NotApplicableError(
+            f"Nobody in use answered for one of the known groups. Remove it from {option('known')}."
+        )
+    maximum, completed = maximise(likelihood, sample.sampling), []
+    for plain, guessed in drawn_counts(sample, likelihood, maximum, seed):
+        counts = sample.ranges.lower.astype(float)
+        counts[:, used] = guessed if guesses else plain
+        np.minimum(counts, sample.ranges.caps[:, None], out=counts)
+        completed.append(replace(sample, known=counts[:known], hidden=counts[known:], ranges=None))
+    return completed, maximum.notes
+
+
+def completions(sample: Sample, seed: int) -> list[Sample]:
+    """Exact samples that agree with the answers; just the sample, if it is exact. Missing hidden answers stay so."""
+    return completions_and_notes(sample, seed)[0]
