@@ -1,0 +1,83 @@
+"""`nsumnet degrees`."""
+
+from typing import TYPE_CHECKING
+
+import click
+import pandas as pd
+
+from nsumnet.cli.results import (
+    check_outputs,
+    format_option,
+    output_option,
+    plot_option,
+    print_notes,
+    save_figure,
+    write_table,
+)
+from nsumnet.cli.survey_options import survey_options
+from nsumnet.degree import network_sizes
+from nsumnet.files.names import CommaList, Names, split_lists
+from nsumnet.output.display import Table, number
+
+if TYPE_CHECKING:
+    from nsumnet.survey.declaration import Survey
+
+OWN_COLUMNS = ("row", "estimate", "lower", "upper")
+
+
+def _kept(survey: "Survey", keep: tuple[str, ...]) -> pd.DataFrame:
+    """Each row's number, counted from one, and the columns of the survey that --keep names."""
+    frame = survey.data
+    columns = Names(frame.columns)
+    names = split_lists([CommaList(value) for value in keep], columns)
+    kept = frame.iloc[:, list(dict.fromkeys(columns.find(name, "--keep") for name in names))].reset_index(drop=True)
+    if clashes := [name for name in kept.columns if name in OWN_COLUMNS]:
+        raise click.UsageError(f"--keep cannot take '{clashes[0]}': the results have a column of that name.")
+    return pd.concat([pd.DataFrame({"row": range(1, len(frame) + 1)}), kept], axis=1)
+
+
+def _readable(table: pd.DataFrame, figures: int) -> str:
+    """The table as text, with its last few columns rounded."""
+    rows = [[*map(str, row[:-figures]), *map(number, row[-figures:])] for row in table.itertuples(index=False)]
+    return Table("", list(map(str, table.columns)), "l" * (table.shape[1] - figures) + "r" * figures, rows).text()
+
+
+@click.command()
+@survey_options(needs_hidden=False)
+@click.option("--by", metavar="COLUMN", help="Give the mean and median for each value of a column.")
+@click.option("--level", type=float, default=0.95, show_default=True, help="Level of the intervals.")
+@click.option(
+    "--table",
+    "which",
+    type=click.Choice(["respondents", "summary", "groups"]),
+    help="The one table to give.  [default: respondents as CSV or JSON, and the other two as text]",
+)
+@click.option(
+    "--keep", metavar="A,B", multiple=True, help="Columns to copy into the respondents' table, such as an ID."
+)
+@format_option
+@output_option
+@plot_option
+def degrees(
+    survey: "Survey",
+    by: str | None,
+    level: float,
+    which: str | None,
+    keep: tuple[str, ...],
+    form: str | None,
+    output: str | None,
+    plot: str | None,
+) -> None:
+    """Estimate how many people each respondent knows.
+
+    CSV and JSON have a row for each row of the survey, in its order. That of a dropped respondent is empty.
+    """
+    check_outputs(output, plot)
+    kept = _kept(survey, keep)
+    result = network_sizes.degrees(survey, by, level)
+    respondents = pd.concat([kept, result.table.reset_index(drop=True)], axis=1)
+    table, figures = {"summary": (result.summary, 4), "groups": (result.groups, 3)}.get(which or "", (respondents, 3))
+    write_table(table, (lambda: _readable(table, figures)) if which else result.to_string, form, output)
+    print_notes(result.notes)
+    if plot is not None:
+        save_figure(result.plot(), plot)
