@@ -9,6 +9,7 @@ from nsumnet.checks.fit import check_fit
 from nsumnet.datasets.esphs import load_esphs
 from nsumnet.datasets.example import load_example
 from nsumnet.datasets.networkreporting import load_networkreporting
+from nsumnet.degree.network_sizes import degrees
 from nsumnet.errors import InputError, MissingExtraError
 from nsumnet.models.design import Design
 from nsumnet.models.mechanisms import barrier, heaping, top_coding, transmission
@@ -46,6 +47,7 @@ __all__ = [
     "check_fit",
     "compare_models",
     "conformalize",
+    "degrees",
     "estimate",
     "heaping",
     "load_esphs",

@@ -6,24 +6,15 @@ import click
 
 from nsumnet.cli.assess_command import assess
 from nsumnet.cli.check_command import check
+from nsumnet.cli.degrees_command import degrees
 from nsumnet.cli.estimate_command import estimate
+from nsumnet.cli.failures import Commands
 from nsumnet.cli.train_command import train
-from nsumnet.errors import InputError, MissingExtraError
 
 __all__ = ["main"]
 
 
-class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except (InputError, MissingExtraError) as error:
-            raise click.ClickException(" ".join(str(error).splitlines())) from error
-        except MemoryError as error:
-            raise click.ClickException("Out of memory. Keep only the rows and columns in use.") from error
-
-
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="nsumnet", prog_name="nsumnet")
 def main() -> None:
     """Sizes of hidden populations from network scale-up surveys.
@@ -32,5 +23,5 @@ def main() -> None:
     """
 
 
-for command in (estimate, check, train, assess):
+for command in (estimate, degrees, check, train, assess):
     main.add_command(command)

@@ -11,6 +11,7 @@ from nsumnet.errors import InputError
 from nsumnet.models.scenario import TRAINING
 from nsumnet.neural.network import Inputs
 from nsumnet.neural.summary import Examples
+from nsumnet.output.paths import expand
 from nsumnet.output.writing import write_atomically
 from nsumnet.training.workers import Mapper
 
@@ -46,7 +47,7 @@ class Pool:
         if checkpoints is not None:
             # Named for what the source gives, so that a changed simulator or prior starts afresh.
             first = safetensors.numpy.save(_simulate(source, seed, range(20), TRAINING))
-            self.folder = Path(checkpoints).expanduser() / hashlib.sha256(first).hexdigest()[:16]
+            self.folder = expand(checkpoints) / hashlib.sha256(first).hexdigest()[:16]
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
