@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 
 import nsumnet
 from nsumnet.neural.estimator import trained_part
+from nsumnet.training import workers
 
 DESIGN = nsumnet.Design(respondents=60, known=[0.02, 0.03], hidden=2)
 
@@ -50,3 +52,16 @@ def test_a_study_survives_a_worker_killed_part_way(address, tmp_path):
     assert (tmp_path / "killed").exists()
     assert len(list(tmp_path.glob("worker-*"))) >= 2
     pd.testing.assert_frame_equal(remote.table, nsumnet.assess("standard", **options).table, check_exact=True)
+
+
+def test_a_scheduler_without_workers_is_waited_for(needs, monkeypatch):
+    needs("distributed", "threadpoolctl")
+    from distributed import LocalCluster
+
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, **local) as cluster, workers.mapper(cluster.scheduler_address) as starmap:
+        with monkeypatch.context() as patch, pytest.raises(nsumnet.InputError, match=r"no workers.*dask worker"):
+            patch.setattr(workers, "_WAIT_SECONDS", 0.1)
+            starmap(pow, [(2, 3)])
+        threading.Timer(0.3, cluster.scale, [1]).start()
+        assert starmap(pow, [(2, 3)]) == [8]

@@ -29,8 +29,8 @@ class QuotedRows:
         self.doubtful: list[int] = []
         end, bare = f"(?={re.escape(separator)}|$)", f"[^{re.escape(separator)}]*"
         padding = "" if separator == " " else " *"
-        # A quoted cell has its inner marks doubled, or has them as they are, or is never closed.
-        quoted = (r'"((?:[^"]|"")*)"', r'"(.*?)"')
+        # A quoted cell has its inner marks doubled, after backslashes or as they are, or it is never closed.
+        quoted = (r'"((?:[^"]|"")*)"', r'"((?:[^"\\]|\\.)*)"', r'"(.*?)"')
         self._cells = [re.compile(f" *(?:{form}{padding}{end}|({bare}))") for form in quoted]
         self._cells.append(re.compile(f' *(?:{quoted[0]}{padding}{end}|(".*|{bare}))'))
 
@@ -54,9 +54,14 @@ class QuotedRows:
         cells = [row[at] for at in numeric if at < len(row) and not is_blank(row[at])]
         return len(row) >= self.width - 1 and sum(map(is_number, cells)) > len(cells) / 2
 
-    def _share_of_rows(self, lines: list[str], examples: list[list[str]]) -> float:
+    def _share_of_rows(self, lines: list[str], previous: list[str]) -> float:
+        """Of the lines that a quoted cell runs into, the share that are rows of the table."""
+        first = lines[0].split(self.separator)
+        examples = [previous, found[0] if (found := self._alone(lines[0])) else []]
         numeric = sorted({at for row in examples for at, cell in enumerate(row) if is_number(cell)})
-        lines = [line for line in lines[:1000] if line.strip(" \r\n" + self.separator)]
+        # Where the first line holds only part of a row, the last line rightly holds the rest.
+        is_whole = len(first) >= self.width and any(map(is_number, first))
+        lines = [line for line in lines[1 : None if is_whole else -1][:1000] if line.strip(" \r\n" + self.separator)]
         return sum(self._is_row(line, numeric) for line in lines) / max(len(lines), 1)
 
     def read(self, lines: Iterator[str]) -> Iterator[list[str]]:
@@ -78,10 +83,9 @@ class QuotedRows:
             if not taken:
                 return
             if row is None or len(taken) > 1:
-                alone = self._alone(taken[0])
-                share = self._share_of_rows(taken[1:], [previous, alone[0] if alone else []])
+                share = self._share_of_rows(taken, previous)
                 if row is None or share > 0.5:
-                    row = self._mend(number, taken[0], alone)
+                    row = self._mend(number, taken[0])
                     returned.extend(reversed(taken[1:]))
                     rows = plain_rows(feed(), self.separator, strict=True)
                 elif share:
@@ -89,8 +93,8 @@ class QuotedRows:
             previous = row
             yield row
 
-    def _mend(self, number: int, line: str, alone: tuple[list[str], list[int]] | None) -> list[str]:
-        if alone:
+    def _mend(self, number: int, line: str) -> list[str]:
+        if alone := self._alone(line):
             self.strays += [(number, at, alone[0][at]) for at in alone[1]]
             return alone[0]
         # A title or a remark, which is far narrower than the table.

@@ -1,7 +1,7 @@
 """The objects in an R file, as the rdata package parses them. Nothing in the file is run.
 
 A workspace may hold anything beside the survey, and must be parsed through to reach it. rdata lacks a few of R's types,
-and is slow on long columns of text, so its parser is extended here. The format is in "R Internals", section 1.8.
+fails on some compiled functions, and is slow on long columns of text, so its parser is extended here.
 """
 
 import re
@@ -13,11 +13,11 @@ import numpy as np
 from rdata.parser import CharFlags, RObject, RObjectInfo, RObjectType, parse_data
 from rdata.parser._xdr import ParserXDR
 
-_PAIRLIST, _STRINGS, _WEAK_REFERENCE, _RAW = 2, 16, 23, 24
-_BASE_NAMESPACE, _NAMED_ENVIRONMENTS = 247, (248, 249, 250)
-_ADDED = (_PAIRLIST, _STRINGS, _WEAK_REFERENCE, _RAW, _BASE_NAMESPACE, *_NAMED_ENVIRONMENTS)
-# Within byte code, these types have a form of their own.
-_IN_BYTE_CODE = (2, 6, 21, 239, 240, 243, 244)
+_PAIRLIST, _STRINGS, _BYTE_CODE, _WEAK_REFERENCE, _RAW = 2, 16, 21, 23, 24
+_NAMED_ENVIRONMENTS, _BASE_NAMESPACE, _UNBOUND = (247, 248, 249), 250, 252
+_ADDED = (_PAIRLIST, _STRINGS, _BYTE_CODE, _WEAK_REFERENCE, _RAW, _BASE_NAMESPACE, _UNBOUND, *_NAMED_ENVIRONMENTS)
+# Within byte code, calls have forms of their own.
+_CALLS, _CALLS_WITH_ATTRIBUTES, _REPEAT, _FIRST_OF_REPEATS = (2, 6), (239, 240), 243, 244
 _HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
 
 
@@ -26,6 +26,9 @@ def _object(kind: RObjectType, value: Any, attributes: RObject | None = None, fl
 
 
 class _Parser(ParserXDR):
+    def parse_int(self) -> int:
+        return int(struct.unpack(">i", self.file.read(4))[0])
+
     def _strings(self) -> list[RObject]:
         """Equal texts share one object."""
         read, seen, strings = self.file.read, {}, []
@@ -37,44 +40,62 @@ class _Parser(ParserXDR):
             strings.append(seen[key])
         return strings
 
-    def _pairlist(self, flags: int, references: list[RObject], repeats: Any) -> RObject:
+    def _pairlist(self, flags: int, references: list[RObject]) -> RObject:
         """In a loop, since a workspace of many objects is too deep for recursion."""
         cells = []
         while flags & 255 == _PAIRLIST:
-            attributes = self.parse_R_object(references, repeats) if flags & _HAS_ATTRIBUTES else None
-            tag = self.parse_R_object(references, repeats) if flags & _HAS_TAG else None
-            cells.append((attributes, tag, self.parse_R_object(references, repeats)))
+            attributes = self.parse_R_object(references) if flags & _HAS_ATTRIBUTES else None
+            tag = self.parse_R_object(references) if flags & _HAS_TAG else None
+            cells.append((attributes, tag, self.parse_R_object(references)))
             flags = self.parse_int()
         self.file.seek(-4, 1)
-        rest = self.parse_R_object(references, repeats)
+        rest = self.parse_R_object(references)
         for attributes, tag, first in reversed(cells):
             rest = _object(RObjectType.LIST, (first, rest), attributes)
             rest.tag = tag
         return rest
 
-    def parse_R_object(
-        self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: int | None = None
-    ) -> RObject:
+    def _skip_byte_code(self, references: list[RObject]) -> None:
+        """A compiled function: its instructions, then its constants, which are functions, calls or ordinary objects."""
+        self.parse_R_object(references)
+        pending = self.parse_int()
+        while pending > 0:
+            kind, pending = self.parse_int(), pending - 1
+            if kind == _FIRST_OF_REPEATS:
+                _, kind = self.parse_int(), self.parse_int()
+            if kind == _REPEAT:
+                self.parse_int()
+            elif kind == _BYTE_CODE:
+                self._skip_byte_code(references)
+            else:
+                if kind in _CALLS_WITH_ATTRIBUTES:
+                    self.parse_R_object(references)
+                self.parse_R_object(references)
+                # What was just read of a call is its tag. Its head and its tail follow.
+                pending += 2 if kind in (*_CALLS, *_CALLS_WITH_ATTRIBUTES) else 0
+
+    def parse_R_object(self, reference_list: Any = None, *_: Any, **__: Any) -> RObject:
         references = [] if reference_list is None else reference_list
-        if info_int in _IN_BYTE_CODE:
-            return super().parse_R_object(references, bytecode_rep_list, info_int)
         flags = self.parse_int()
         kind = flags & 255
         if kind not in _ADDED:
             self.file.seek(-4, 1)
-            return super().parse_R_object(references, bytecode_rep_list, info_int)
+            return super().parse_R_object(references)
         if kind == _PAIRLIST:
-            return self._pairlist(flags, references, bytecode_rep_list)
+            return self._pairlist(flags, references)
         found = _object(RObjectType.STR, self._strings()) if kind == _STRINGS else _object(RObjectType.ANY, None)
         if kind == _RAW:
             self.file.seek(max(self.parse_int(), 0), 1)
-        if kind in _NAMED_ENVIRONMENTS:
+        elif kind == _BYTE_CODE:
+            self.parse_int()
+            self._skip_byte_code(references)
+        elif kind in _NAMED_ENVIRONMENTS:
             self.parse_int()
             self._strings()
         if kind in (_WEAK_REFERENCE, *_NAMED_ENVIRONMENTS):
             references.append(found)
         if flags & _HAS_ATTRIBUTES:
-            found.attributes = self.parse_R_object(references, bytecode_rep_list)
+            found.attributes = self.parse_R_object(references)
         return found
 
 

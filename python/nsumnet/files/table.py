@@ -39,7 +39,7 @@ class Request:
         return option("known_sheet" if self.of_sizes else "sheet")
 
     def matches(self, row: Row) -> int:
-        return sum(isinstance(cell, str) and cell in self.expected for cell in row)
+        return sum(isinstance(cell, str) and cell != "" and cell in self.expected for cell in row)
 
     def fits(self, head: Iterable[Row]) -> bool:
         """A survey has the expected names along a row, and a table of sizes has them down a column."""

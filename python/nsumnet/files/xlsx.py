@@ -16,12 +16,15 @@ from nsumnet.errors import InputError
 from nsumnet.files import limits
 from nsumnet.files.formulas import UNCALCULATED
 
-# A rectangle with this many more cells than values is closed up.
-_MOST_EMPTY_CELLS = 2_000_000
+# A sheet with this many empty rows or columns is closed up.
+_MOST_EMPTY = 100
+_MOST_EMPTY_CELLS = 10_000_000
 _PLACE = rb"""\br=["']([A-Za-z]{1,9})(\d{1,18})["']"""
 # A tag that closes itself is a cell with a style and no value, which takes no room.
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _PLACE + rb"[^<>]*(?<!/)>")
 _EMPTY = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _PLACE + rb"[^<>]*/>|<(?:\w+:)?dimension\s[^<>]*/>")
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:\s(?![^<>]*\br=)|/?>)")
+_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,18})["'][^<>]*(?<!/)>""")
 _FORMULA = re.compile(
     rb"<(?P<ns>\w+:|)c(?P<attributes>\s[^<>]*|)(?<!/)>\s*<(?:\w+:)?f\b[^<>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?:<(?:\w+:)?v\b[^<>]*?(?:/>|>(?P<value>[^<]*)</(?:\w+:)?v>))?\s*</(?:\w+:)?c>"
@@ -68,6 +71,8 @@ class _Part:
     cells: int = 0
     # The columns that have formulas, and whether any of those has a value other than 0.
     calculated: dict[bytes, bool] = field(default_factory=dict)
+    # Some writers leave out the place of a cell that follows another. Such cells cannot be moved.
+    unplaced: int = 0
     unsaved: bool = False
     damaged: bool = False
 
@@ -77,6 +82,9 @@ class _Part:
             self.columns.update(map(_column, letters))
             self.rows.update(map(int, numbers))
             self.cells += len(found)
+        if unplaced := len(_UNPLACED.findall(chunk)):
+            self.unplaced += unplaced
+            self.rows.update(map(int, _ROW.findall(chunk)))
         for formula in _FORMULA.finditer(chunk) if _HAS_FORMULA.search(chunk) else ():
             column, is_zero = _column_of(formula), formula["value"] in (None, b"", b"0", b"0.0")
             self.calculated[column] = self.calculated.get(column, False) or not is_zero
@@ -85,12 +93,14 @@ class _Part:
 
     @property
     def is_sparse(self) -> bool:
-        return bool(self.cells) and max(self.rows) * max(self.columns) > 2 * self.cells + _MOST_EMPTY_CELLS
+        if not self.cells or self.unplaced:
+            return False
+        return max(self.rows) > 2 * len(self.rows) + _MOST_EMPTY or max(self.columns) > len(self.columns) + _MOST_EMPTY
 
     def check_size(self, path: Path) -> None:
-        rows, columns = (len if self.is_sparse else max)(self.rows or {0}), len(self.columns)
-        limits.check_shape(rows, columns, f"A sheet of {path}")
-        if self.is_sparse and rows * columns > 20 * self.cells + 10 * _MOST_EMPTY_CELLS:
+        rows, columns = ((len if self.is_sparse else max)(places or {1}) for places in (self.rows, self.columns))
+        limits.check_shape(rows, columns, f"A sheet of {path}, up to its last cell,")
+        if rows * columns > 20 * (self.cells + self.unplaced) + _MOST_EMPTY_CELLS:
             raise InputError(f"A sheet of {path} has cells scattered too widely to read. Save the table by itself.")
 
 
