@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 # What can be changed about a survey that comes with its own declaration.
-_ADJUSTABLE = ("hidden", "top_code", "missing_codes", "alike")
+_ADJUSTABLE = ("hidden", "top_code", "missing_codes", "alike", "bands", "blank_is_zero", "incomplete")
 # What a bare --alike stands for. No argument can hold this character.
 _EVERY_GROUP = "\0"
 
@@ -43,6 +43,22 @@ def _top_code(_context: click.Context, _option: click.Parameter, values: tuple[s
 
 def _codes(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(code.strip() for value in values for code in value.split(","))
+
+
+def _bands(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> Any:
+    """Codes for all columns, or COLUMN:codes repeated. A column's name may itself contain a colon."""
+    by_column: dict[str, str] = {}
+    for value in values:
+        name = value.partition("=")[0].rpartition(":")[0]
+        if name in by_column and name:
+            raise click.BadParameter(f"{name!r} is given twice.")
+        codes = value[len(name) + 1 :] if name else value
+        by_column[name] = f"{by_column[name]},{codes}" if name in by_column else codes
+    if "" in by_column and len(by_column) > 1:
+        raise click.BadParameter(
+            "Give the bands once for all columns, or as COLUMN:BANDS for each column that has any."
+        )
+    return by_column.get("", by_column or None)
 
 
 def _models(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
@@ -76,9 +92,37 @@ _DECLARATION: dict[str, dict[str, Any]] = {
         "help": "State that all hidden groups, or those named, are reported like the known ones: field then never "
         "widens their intervals.",
     },
+    "bands": {
+        "metavar": "CODES",
+        "multiple": True,
+        "callback": _bands,
+        "help": "Answers are codes for bands, as in 1=0,2=1,3=2-4,4=5+. With 'labels', they are read from value labels "
+        "or text such as 2-5. For single columns, repeat it as COLUMN:CODES.",
+    },
+    "blank_is_zero": {
+        "is_flag": True,
+        "help": "Read a blank count as 0, unless the respondent left every count blank.",
+    },
+    "incomplete": {
+        "type": click.Choice(["drop", "keep"]),
+        "help": "Drop respondents with a gap in the known groups (the default), or keep those who answered about at "
+        "least half of them.",
+    },
+    "replicate_weights": {
+        "metavar": "PREFIX|A,B",
+        "multiple": True,
+        "help": "Columns of replicate weights, or their common prefix, in place of --cluster and --strata.",
+    },
+    "replicate_scale": {
+        "metavar": "S",
+        "multiple": True,
+        "callback": _codes,
+        "help": "Variance is the sum of S * (replicate - estimate)^2: one S, or one for each replicate. By default, "
+        "1 over their number.",
+    },
     "sheet": {"metavar": "NAME", "help": "The survey's sheet in a workbook, or its data frame in an rda file."},
     "known_sheet": {"metavar": "NAME", "help": "The same, for the table of known groups."},
-    "encoding": {"metavar": "NAME", "help": "Encoding of text files that are not Unicode, such as cp1251."},
+    "encoding": {"metavar": "NAME", "help": "Encoding of text that is not Unicode, such as cp1251."},
     "decimal": {"type": click.Choice([".", ","]), "help": "Decimal mark, where the files do not show it."},
 }
 
@@ -115,8 +159,8 @@ def _load(path: str | None, esphs: bool, example: bool, given: dict[str, Any], n
     sources = [name for name, chosen in (("SURVEY", path), ("--esphs", esphs), ("--example", example)) if chosen]
     if len(sources) != 1:
         raise click.UsageError("Give exactly one of a SURVEY file, --esphs and --example.")
-    if "hidden" in given:
-        given["hidden"] = [CommaList(value) for value in given["hidden"]]
+    for keyword in given.keys() & {"hidden", "replicate_weights"}:
+        given[keyword] = [CommaList(value) for value in given[keyword]]
     if not path:
         return _built_in(sources[0], given)
     needed = ("known", "population", "hidden") if needs_hidden else ("known", "population")
@@ -135,7 +179,7 @@ def survey_options(*, needs_hidden: bool = True) -> Callable[[Command], Command]
         @functools.wraps(command)
         def with_survey(survey: str | None, esphs: bool, example: bool, **options: Any) -> Any:
             declared = {keyword: options.pop(keyword) for keyword in _DECLARATION}
-            given = {keyword: value for keyword, value in declared.items() if value not in (None, ())}
+            given = {keyword: value for keyword, value in declared.items() if value not in (None, (), False)}
             return command(survey=_load(survey, esphs, example, given, needs_hidden), **options)
 
         parameters = [

@@ -13,40 +13,97 @@ _MANY_DROPPED = 0.1
 _FEW_RESPONDENTS = 10
 _SMALL_ANSWER = 5
 _IMPLAUSIBLE_DEGREE = 10_000
+_BIASED = "The estimates are biased if they differ from the rest."
+_IF_BLANK = f"If an empty cell means nobody, set {option('blank_is_zero')}."
+_MOST_NAMED = 40
 
 
-def _lost(what: str, lost: Array, weights: Array) -> str:
-    number, total = np.count_nonzero(weights[lost]), np.count_nonzero(weights)
-    share = weights[lost].sum() / weights.sum()
-    note = f"{number:,} of {counted(int(total), 'respondent')} ({percent(share)} of the weight) dropped {what}."
-    if max(share, number / total) <= _MANY_DROPPED:
-        return note
-    return f"Warning: {note} The estimates are biased if they differ from the rest. An empty cell is not read as 0."
+def _lost(lost: Array, weights: Array) -> tuple[int, float, bool]:
+    """How many respondents a mask takes, their share of the weight, and whether that calls for a warning."""
+    number, share = int(np.count_nonzero(weights[lost])), weights[lost].sum() / weights.sum()
+    return number, share, bool(max(share, number / np.count_nonzero(weights)) > _MANY_DROPPED)
 
 
-def dropped(known: Mapping[str, Array], incomplete: Array, weights: Array) -> list[str]:
-    notes = []
-    if zeros := int(np.count_nonzero(weights == 0)):
-        notes.append(f"Left out for a weight of zero: {counted(zeros, 'row')}.")
-    if weights[incomplete].any():
-        gaps = {name: np.count_nonzero(weights[np.isnan(counts)]) for name, counts in known.items()}
-        where = listing(f"{quote(name)}: {gaps[name]:,}" for name in sorted(gaps, key=lambda n: -gaps[n]) if gaps[name])
-        notes.append(_lost(f"for lack of an answer about a known group ({where})", incomplete, weights))
-    return notes
+def _out_of(number: int, share: float, weights: Array) -> str:
+    return f"{number:,} of {counted(int(np.count_nonzero(weights)), 'respondent')} ({percent(share)} of the weight)"
 
 
-def thin_groups(hidden: Mapping[str, Array], weights: Array) -> list[str]:
-    notes = []
+def _gaps(known: Mapping[str, Array], among: Array) -> str:
+    gaps = {name: np.count_nonzero(np.isnan(counts) & among) for name, counts in known.items()}
+    return listing(f"{quote(name)}: {gaps[name]:,}" for name in sorted(gaps, key=lambda n: -gaps[n]) if gaps[name])
+
+
+def weightless(counts: Mapping[str, Array], weights: Array) -> list[str]:
+    """Rows with neither weight nor answers only hold a cluster's place, and go unmentioned."""
+    rows = np.flatnonzero(weights == 0)
+    answered = np.logical_or.reduce([~np.isnan(values[rows]) for values in counts.values()])
+    return [f"Left out for a weight of zero: {counted(int(answered.sum()), 'row')}."] if answered.any() else []
+
+
+def dropped(known: Mapping[str, Array], lost: Array, weights: Array, blank_is_zero: bool, keep: bool) -> list[str]:
+    if not weights[lost].any():
+        return []
+    number, share, many = _lost(lost, weights)
+    why = "answering for under half of the known groups" if keep else "lack of an answer about a known group"
+    note = f"{_out_of(number, share, weights)} dropped for {why} ({_gaps(known, lost & (weights > 0))})."
+    parts = [f"Warning: {note} {_BIASED}" if many else note]
+    if not blank_is_zero:
+        parts.append(_IF_BLANK)
+    if not keep:
+        parts.append(
+            f"To use those who answered for at least half of the known groups, set {option('incomplete')} to 'keep'."
+        )
+    return [" ".join(parts)]
+
+
+def kept(known: Mapping[str, Array], partial: Array, weights: Array) -> list[str]:
+    if not weights[partial].any():
+        return []
+    number, share, _ = _lost(partial, weights)
+    return [
+        f"{_out_of(number, share, weights)} kept with gaps in the known groups "
+        f"({_gaps(known, partial & (weights > 0))}). The gaps are taken to be missing at random."
+    ]
+
+
+def thin_groups(hidden: Mapping[str, Array], weights: Array, blank_is_zero: bool) -> list[str]:
+    unanswered, no_ties = [], []
+    losses: dict[bool, dict[str, tuple[int, float]]] = {True: {}, False: {}}  # by whether they are many
     for name, counts in hidden.items():
         missing = np.isnan(counts)
         if not weights[~missing].any():
-            notes.append(f"Warning: no respondent in use answered about {quote(name)}, so it has no estimate.")
+            unanswered.append(quote(name))
             continue
         if weights[missing].any():
-            notes.append(_lost(f"for {quote(name)} alone, for lack of an answer about it", missing, weights))
+            number, share, many = _lost(missing, weights)
+            losses[many][name] = number, share
         if not weights[counts > 0].any():
-            notes.append(f"Warning: no ties to {quote(name)} were reported, so only an upper limit is informative.")
+            no_ties.append(quote(name))
+
+    notes = []
+    if unanswered:
+        outcome = "it has no estimate" if len(unanswered) == 1 else "they have no estimates"
+        notes.append(f"Warning: no respondent in use answered about {listing(unanswered, _MOST_NAMED)}, so {outcome}.")
+    for many, groups in losses.items():
+        if groups:
+            note = _dropped_for(groups, weights)
+            notes.append(f"Warning: {note} {_BIASED}" + f" {_IF_BLANK}" * (not blank_is_zero) if many else note)
+    if no_ties:
+        names = listing(no_ties, _MOST_NAMED)
+        notes.append(f"Warning: no ties to {names} were reported, so only an upper limit is informative.")
     return notes
+
+
+def _dropped_for(groups: Mapping[str, tuple[int, float]], weights: Array) -> str:
+    if len(groups) == 1:
+        [(name, lost)] = groups.items()
+        return f"{_out_of(*lost, weights)} dropped for {quote(name)} alone, for lack of an answer about it."
+    worst_first = sorted(groups.items(), key=lambda group: -group[1][0])
+    each = (f"{quote(name)} ({number:,}, {percent(share)})" for name, (number, share) in worst_first)
+    return (
+        f"Some of {counted(int(np.count_nonzero(weights)), 'respondent')} are dropped for a hidden group alone, for "
+        f"lack of an answer about it. In number and share of the weight: {listing(each, _MOST_NAMED)}."
+    )
 
 
 def dominant(counts: Mapping[str, Array], weights: Array, index: pd.Index) -> list[str]:

@@ -1,4 +1,4 @@
-"""The columns that describe how the sample was drawn: weights, clusters and strata."""
+"""The columns that describe how the sample was drawn: its clusters and strata."""
 
 import re
 import unicodedata
@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arrays import Array
-from nsumnet.files import limits
 from nsumnet.files.names import fold
-from nsumnet.files.numbers import distinct, is_blank, read_numbers
+from nsumnet.files.numbers import distinct, is_blank
 from nsumnet.output.wording import listing, option, percent, quote, refuse
 
 __all__ = [
@@ -22,30 +21,9 @@ __all__ = [
     "nest",
     "plain_label",
     "read_labels",
-    "read_weights",
 ]
 
 _WHOLE = re.compile(r"\+?0*([0-9]+)(?:[.,]0+)?")
-
-
-def read_weights(column: pd.Series) -> Array:
-    weights, unread = read_numbers(column)
-    remedy = f"Give every row a weight of 0 or more (0 leaves it out), or name another column in {option('weights')}."
-    refuse(column, unread, "weights that are not numbers", remedy)
-    refuse(column, np.isnan(weights), "missing weights", remedy)
-    refuse(column, weights < 0, "negative weights", remedy)
-    refuse(column, np.isinf(weights), "infinite weights", remedy)
-    largest = weights.max()
-    refuse(column, np.full(len(weights), largest == 0), "no weight above zero", remedy)
-    # Only ratios of weights matter. A power of two changes none, and keeps sums of squares within range.
-    scaled = weights if 1e-30 < largest < 1e30 else np.ldexp(weights, -np.frexp(largest)[1])
-    refuse(
-        column,
-        (weights > 0) & (scaled < scaled.max() / limits.MAX_WEIGHT_RATIO),
-        f"weights over {limits.MAX_WEIGHT_RATIO:g} times smaller than its largest, {largest:g}",
-        remedy,
-    )
-    return scaled
 
 
 def label_of(cell: Any) -> str:
@@ -73,11 +51,19 @@ class Labels:
 
 def read_labels(column: pd.Series, keyword: str) -> Labels:
     codes, cells = distinct(column)
-    merged, names = pd.factorize(np.array([label_of(cell) for cell in cells], object))
+    written = np.array([label_of(cell) for cell in cells], object)
+    # Numbers have one spelling already.
+    plain = written if pd.api.types.is_numeric_dtype(column) else np.array(list(map(plain_label, written)), object)
+    merged = pd.factorize(plain)[0]
+    names = written[np.unique(merged, return_index=True)[1]]
     codes = merged[codes]
     remedy = f"Fill them in, remove those rows, or name another column in {option(keyword)}."
     refuse(column, (names == "")[codes], f"rows without a label for {keyword}", remedy)
-    return Labels(codes, names, doubtful_labels(names, column.name))
+    notes = doubtful_labels(names, column.name)
+    if len(respelt := np.flatnonzero(written != names[merged])):
+        pairs = listing((f"{quote(written[at])} as {quote(names[merged[at]])}" for at in respelt), 3)
+        notes.append(f"Spellings of one number in column {quote(column.name)} are read as one label: {pairs}.")
+    return Labels(codes, names, notes)
 
 
 def doubtful_labels(names: Array, column: Any) -> list[str]:

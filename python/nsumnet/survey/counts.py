@@ -12,11 +12,12 @@ from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.files import limits
 from nsumnet.files.names import Names, fold, one_or_many
-from nsumnet.files.numbers import is_blank, is_number, read_numbers, readings
+from nsumnet.files.numbers import distinct, is_blank, is_number, readings
 from nsumnet.output.wording import cells, counted, listing, option, percent, quote, refuse
 
 _USUAL_CODES = (77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999, 88888, 99998, 99999, 999999)
 _CLIPPED_SHARE = 0.05
+_DECLARE = f"If they stand for no answer, declare them in {option('missing_codes')}"
 
 
 def _plain(value: Any) -> float:
@@ -83,22 +84,30 @@ class CountReader:
     fractions: list[str] = field(default_factory=list)
     piles: list[str] = field(default_factory=list)
 
-    def read(self, column: pd.Series, cap: float) -> Array:
-        name = str(column.name)
-        values, unread = read_numbers(column)
+    def clear_codes(self, column: pd.Series, values: Array, unread: Array) -> None:
+        """Turn missing codes into NaN, in place. Any other cell must be empty or a number."""
         coded = np.isin(values, [code for code in self.codes if not isinstance(code, str)])
         if unread.any():
             words = {fold(code) for code in self.codes if isinstance(code, str)}
-            coded[unread] = [fold(cell) in words for cell in column[unread]]
-        declare = f"If they stand for no answer, declare them in {option('missing_codes')}"
-        refuse(column, unread & ~coded, "answers that are not numbers", f"{declare}; otherwise write them as numbers.")
+            rows, found = distinct(column[unread])
+            coded[unread] = np.array([fold(cell) in words for cell in found])[rows]
+        remedy = f"{_DECLARE}; if they are bands such as 2-5, set {option('bands')} to 'labels' or give their limits."
+        refuse(column, unread & ~coded, "answers that are not numbers", remedy)
+        values[coded] = np.nan
+        self.count_codes(str(column.name), coded)
+
+    def count_codes(self, name: str, coded: Array) -> None:
         if coded.any():
-            values[coded] = np.nan
             self.coded[name] = int(coded.sum())
-        refuse(column, values < 0, "negative answers", f"{declare}; otherwise correct them.")
+
+    def check(self, column: pd.Series, values: Array, cap: float, exact: Array | None = None) -> None:
+        """Top-code in place, and refuse what no count can be. `exact` marks the cells that are not codes or bands."""
+        name = str(column.name)
+        refuse(column, values < 0, "negative answers", f"{_DECLARE}; otherwise correct them.")
         impossible = np.isinf(values) | ((values > 0) & (values < limits.MIN_COUNT))
         refuse(column, impossible, "answers that cannot be numbers of people", "Correct them, or leave them empty.")
-        self.piles += [f"{quote(name)} ({code}, {counted(hits, 'time')})" for code, hits in _piles(values, cap)]
+        piles = _piles(values if exact is None else values[exact], cap)
+        self.piles += [f"{quote(name)} ({code}, {counted(hits, 'time')})" for code, hits in piles]
         if (above := values > cap).any():
             values[above] = cap
             self.clipped[name] = np.flatnonzero(above), cap
@@ -106,11 +115,10 @@ class CountReader:
             column,
             values > self.population,
             f"answers above the whole population of {self.population:,.12g}",
-            f"{declare}; otherwise correct them, or cap them with {option('top_code')}.",
+            f"{_DECLARE}; otherwise correct them, or cap them with {option('top_code')}.",
         )
         if (fractional := (values > np.floor(values)) & ~above).any():
             self.fractions.append(f"{quote(name)} ({cells(column, fractional)})")
-        return values
 
     def notes(self, counts: Mapping[str, Array], weights: Array) -> list[str]:
         notes = []
@@ -137,7 +145,8 @@ class CountReader:
             )
         if self.fractions:
             notes.append(
-                f"Warning: answers that are not whole numbers are used as they are, in {listing(self.fractions, 3)}."
+                f"Warning: answers that are not whole numbers are used as they are, in {listing(self.fractions, 3)}. "
+                f"If they are the midpoints of bands, give each one's limits in {option('bands')}."
             )
         if self.piles:
             notes.append(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nsumnet.errors import InputError
@@ -52,22 +53,54 @@ def read_population(population: Any) -> float:
     return size
 
 
-def _size_column(table: pd.DataFrame, names_at: int) -> int:
+def _is_population(cells: pd.Series, population: float | None) -> bool:
+    """Whether a column repeats the size of the whole population, or of the whole of another year."""
+    numbers = [readings(cell) for cell in cells if is_number(cell)]
+    constant = len(numbers) > 1 and len({np.nanmax(pair) for pair in numbers}) == 1
+    return constant or all(population in pair for pair in numbers)
+
+
+def _could_be_sizes(cells: pd.Series) -> bool:
+    """Shares, percentages and row numbers could not."""
+    numbers = np.array([np.nanmax(readings(cell)) for cell in cells if is_number(cell)])
+    counts_rows = len(numbers) > 1 and numbers[0] <= 1 and (np.diff(numbers) == 1).all()
+    return not counts_rows and not all(map(looks_like_a_share, numbers))
+
+
+def _size_column(table: pd.DataFrame, names_at: int, population: float | None) -> tuple[int, list[str]]:
+    """The column of sizes, and a note if there was a choice."""
     others = [at for at in range(table.shape[1]) if at != names_at]
     numeric = [at for at in others if any(map(is_number, table.iloc[:, at]))]
+    if len(others) == 1 or len(numeric) == 1:
+        return (numeric or others)[0], []
     headers = [fold(header).replace("_", " ").replace(".", " ") for header in table.columns]
+    undated = [at for at in numeric if fold(table.columns[at]) not in _YEAR_HEADERS]
+    possible = [at for at in undated if _could_be_sizes(table.iloc[:, at])]
+    varying = [at for at in possible if not _is_population(table.iloc[:, at], population)]
+    # Groups may all be of one size, but not of the population's.
+    equal = [at for at in possible if not any(population in readings(cell) for cell in table.iloc[:, at])]
+    if any(headers[at] in _SIZE_HEADERS for at in varying) or not any(headers[at] == "size" for at in equal):
+        equal = varying or equal
     for candidates in (
-        others,
-        [at for at in others if headers[at] == "size"],
-        [at for at in numeric if headers[at] in _SIZE_HEADERS],
-        [at for at in numeric if fold(table.columns[at]) not in _YEAR_HEADERS],
+        [at for at in equal if headers[at] == "size"],
+        [at for at in equal if headers[at] in _SIZE_HEADERS and not _holds_wholes(table, at, equal)],
+        equal,
     ):
         if len(candidates) == 1:
-            return candidates[0]
+            rest = listing(quote(table.columns[at]) for at in numeric if at != candidates[0])
+            chosen = quote(table.columns[candidates[0]])
+            return candidates[0], [f"The known groups' sizes are read from column {chosen}, and not from {rest}."]
     raise InputError(
         f"Cannot tell which column of the table in {option('known')} holds the sizes: it has "
         f"{listing(map(quote, table.columns), 10)}. Give it a column of names and one column headed 'size'."
     )
+
+
+def _holds_wholes(table: pd.DataFrame, at: int, others: list[int]) -> bool:
+    """Whether a column headed "N" or "total" may be the population that each group was counted in, year by year."""
+    values = {k: np.array([np.fmax(*readings(cell)) for cell in table.iloc[:, k]]) for k in others}
+    steady = np.nanmax(values[at]) < 1.25 * np.nanmin(values[at])
+    return steady and any(not (values[k] * 2 > values[at]).any() for k in others if k != at)
 
 
 def _is_entry(name: Any, size: Any, columns: Names) -> bool:
@@ -78,11 +111,13 @@ def _is_entry(name: Any, size: Any, columns: Names) -> bool:
     return name in columns or (is_number(size) and readings(size)[0] not in (0, *range(1900, 2101)))
 
 
-def _table_entries(table: pd.DataFrame, columns: Names) -> list[tuple[Any, Any]]:
+def _table_entries(
+    table: pd.DataFrame, columns: Names, population: float | None
+) -> tuple[list[tuple[Any, Any]], list[str]]:
     if len(table) == 1 and all(is_number(cell) or is_blank(cell) for cell in table.iloc[0]):
-        return [(name, size) for name, size in zip(table.columns, table.iloc[0], strict=True) if fold(name)]
+        return [(name, size) for name, size in zip(table.columns, table.iloc[0], strict=True) if fold(name)], []
     if table.empty:
-        return []
+        return [], []
     if any(isinstance(label, str) and label in columns for label in table.index):
         table = table.reset_index(allow_duplicates=True)
     if table.shape[1] == 1:
@@ -94,16 +129,17 @@ def _table_entries(table: pd.DataFrame, columns: Names) -> list[tuple[Any, Any]]
             not any(map(is_number, table.iloc[:, at])),
         ),
     )
-    sizes_at = _size_column(table, names_at)
+    sizes_at, notes = _size_column(table, names_at, population)
     entries = list(zip(table.iloc[:, names_at], table.iloc[:, sizes_at], strict=True))
     name, size = table.columns[names_at], table.columns[sizes_at]
     if _is_entry(name, size, columns):
         entries.insert(0, (name, size))
-    return [(name, size) for name, size in entries if name in columns or not (is_blank(name) and is_blank(size))]
+    entries = [(name, size) for name, size in entries if name in columns or not (is_blank(name) and is_blank(size))]
+    return entries, notes
 
 
 def read_sizes(
-    known: Any, columns: Names, hidden: tuple[str, ...], decimal: str | None = None
+    known: Any, columns: Names, hidden: tuple[str, ...], decimal: str | None = None, population: float | None = None
 ) -> tuple[dict[str, float], list[str]]:
     """Each known group's size from a mapping, a Series or a table, and notes on what was left out."""
     if not isinstance(known, Mapping | pd.Series | pd.DataFrame):
@@ -117,7 +153,8 @@ def read_sizes(
     asked = Names(hidden)
     sizes: dict[str, float] = {}
     unsized = []
-    for name, size in _table_entries(known, columns) if is_table else known.items():
+    entries, notes = _table_entries(known, columns, population) if is_table else (list(known.items()), [])
+    for name, size in entries:
         if not fold(name):
             raise InputError(f"{option('known')} has a size, {quote(size)}, without a name. Name its column.")
         if is_blank(size) and name in asked:
@@ -130,7 +167,13 @@ def read_sizes(
             sizes[str(name)] = people(size, f"The size of known group {quote(name)}", decimal)
     if not sizes:
         raise InputError(f"{option('known')} gives no group of known size. List at least one, with its size.")
-    return sizes, [f"Warning: left out of the known groups, for lack of a size: {listing(unsized)}."] if unsized else []
+    if unsized:
+        notes.append(f"Warning: left out of the known groups, for lack of a size: {listing(unsized)}.")
+    if len(sizes) > 1 and set(sizes.values()) == {population}:
+        raise InputError(
+            f"Every size in {option('known')} is that of the whole population. Give each group's own number of people."
+        )
+    return sizes, notes
 
 
 def check_sizes(sizes: Mapping[str, float], population: float) -> list[str]:

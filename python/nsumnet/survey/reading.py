@@ -2,10 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,14 +13,16 @@ import pandas as pd
 from nsumnet.errors import InputError
 from nsumnet.files import limits
 from nsumnet.files.formats import read_table
+from nsumnet.files.frames import as_pandas
 from nsumnet.files.names import Names, one_or_many, possible_names, split_lists
 from nsumnet.files.numbers import distinct, is_blank, read_numbers
 from nsumnet.files.table import Request, Table
+from nsumnet.output.paths import expand
 from nsumnet.output.wording import option, quote
-from nsumnet.survey.counts import read_codes
 from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
-from nsumnet.survey.known_groups import read_sizes
-from nsumnet.survey.value_labels import check_labels
+from nsumnet.survey.keywords import position_of
+from nsumnet.survey.known_groups import read_population, read_sizes
+from nsumnet.survey.weights import replicate_names
 
 __all__ = ["read_survey"]
 
@@ -55,7 +56,19 @@ def _words(known: Any) -> list[Any]:
 def _as_numbers(column: pd.Series, decimal: str | None, usual: str | None) -> Any:
     """Words stay as they are, for `Survey` to judge."""
     values, unread = read_numbers(column, decimal, usual)
-    return np.where(unread, column.to_numpy(object), values) if unread.any() else values
+    if not unread.any():
+        return values
+    # A column of bands has a few distinct cells. Rows share them, and as text they are quick to tell apart again.
+    codes, cells = distinct(column)
+    numbers = np.empty(len(cells))
+    numbers[codes] = values
+    mixed = np.empty(len(cells), object)
+    for at, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
+        if np.isnan(number):
+            mixed[at] = None if is_blank(cell) else cell
+        else:
+            mixed[at] = str(int(number)) if number.is_integer() else float(number)
+    return pd.Series(mixed[codes], index=column.index, dtype=object)
 
 
 def _as_found(column: pd.Series) -> Any:
@@ -98,25 +111,35 @@ def read_survey(
     encoding: str | None = None,
     decimal: str | None = None,
     alike: bool | str | Iterable[str] = False,
+    bands: str | Mapping[Any, Any] | None = None,
+    blank_is_zero: bool = False,
+    incomplete: str = "drop",
+    replicate_weights: str | Iterable[str] | None = None,
+    replicate_scale: float | Iterable[float] | None = None,
 ) -> Survey:
-    """Read a CSV, TSV, xlsx, Stata, SPSS, rds or rda file. The keywords are those of `Survey`, and:
+    """Read a CSV, TSV, xlsx, xls, ods, Stata, SPSS, SAS or R file: plain, gzipped or alone in a zip.
+
+    The keywords are those of `Survey`, and:
 
     Args:
         known: may also be a file of names and sizes in any of these forms, even the survey's own.
         sheet, known_sheet: the sheet of a workbook, or the data frame of an rda file, where several could be meant.
-        encoding: that of text files which are not Unicode, such as "cp1251".
+        encoding: that of text which is not Unicode, such as "cp1251".
         decimal: "." or ",", for numbers such as 12.700 whose column does not show which is meant.
     """
     _check_options(path, encoding, decimal)
-    sizes_from: Any = known
+    sizes_from: Any = as_pandas(known)
     if isinstance(known, str | os.PathLike):
-        sizes_from = Request(Path(known).expanduser(), sheet=known_sheet, encoding=encoding, of_sizes=True)
+        sizes_from = Request(expand(known), sheet=known_sheet, encoding=encoding, of_sizes=True)
     elif known_sheet is not None:
         raise InputError(f"{option('known')} is not a file. Leave out {option('known_sheet')}.")
-    hidden, codes = one_or_many(hidden), read_codes(missing_codes)
+    hidden, population = one_or_many(hidden), read_population(population)
+    if isinstance(replicate_weights, Iterator):
+        replicate_weights = list(replicate_weights)
     design = {"weights": weights, "cluster": cluster, "strata": strata}
-    expected = [*possible_names(hidden), *(name for name in design.values() if name), *_words(sizes_from)]
-    table = read_table(Request(Path(path).expanduser(), Names(expected), sheet, encoding))
+    named = [name for name in (*design.values(), *one_or_many(replicate_weights)) if isinstance(name, str)]
+    expected = [*possible_names(hidden), *possible_names(named), *_words(sizes_from)]
+    table = read_table(Request(expand(path), Names(expected), sheet, encoding))
     columns = Names(table.frame.columns, owner=str(path))
     hidden = split_lists(hidden, columns)
     notes = list(table.notes)
@@ -124,18 +147,15 @@ def read_survey(
         found = read_table(replace(sizes_from, expected=columns))
         sizes_from = found.frame
         notes += found.notes
-    sizes, left_out = read_sizes(sizes_from, columns, hidden, decimal)
+    sizes, on_sizes = read_sizes(sizes_from, columns, hidden, decimal, population)
+    replicates = replicate_names(replicate_weights, columns, [*sizes, *hidden, weights])
 
-    counts = [
-        columns.find(name, option(part)) for part, names in (("known", sizes), ("hidden", hidden)) for name in names
-    ]
-    at = {part: columns.find(name, option(part)) for part, name in design.items() if name is not None}
-    numeric = {*counts, at["weights"]} if "weights" in at else set(counts)
+    lists = {"known": sizes, "hidden": hidden, "replicate_weights": replicates or ()}
+    numeric = {position_of(name, columns, part) for part, names in lists.items() for name in names}
+    at = {part: position_of(name, columns, part) for part, name in design.items() if name is not None}
+    numeric |= {at["weights"]} if "weights" in at else set()
     frame, labels = _typed(table, numeric, set(at.values()), decimal), table.labels
     del table
-    for position in counts:
-        if named := labels.get(frame.columns[position]):
-            notes += check_labels(frame.iloc[:, position], named, codes)
     survey = labelled_survey(
         frame,
         labels,
@@ -143,8 +163,13 @@ def read_survey(
         hidden=hidden,
         population=population,
         top_code=top_code,
-        missing_codes=codes,
+        missing_codes=missing_codes,
         alike=alike,
+        bands=bands,
+        blank_is_zero=blank_is_zero,
+        incomplete=incomplete,
+        replicate_weights=replicates,
+        replicate_scale=replicate_scale,
         **design,
     )
-    return with_origin(survey, *notes, *left_out)
+    return with_origin(survey, *notes, *on_sizes)

@@ -44,15 +44,15 @@ class Replicates:
     def units(self) -> Array:
         """(n,) a code shared by rows that the same replicates leave out or weigh down: in effect, their cluster.
 
-        Rounding and calibration change a replicate's weights a little, but not which rows it weighs down.
+        Rounding and calibration change a replicate's weights a little, but not which rows it weighs down. A paired
+        jackknife only ever weighs half of the rows up, and a row that never moves stands alone.
         """
-        lowest = self.changes.min(axis=0)
-        cut = np.median(lowest[lowest < 0]) / 2 if (lowest < 0).any() else 0
-        codes = np.zeros(len(lowest), np.int64)
+        lowest, highest = self.changes.min(axis=0), self.changes.max(axis=0)
+        extreme = np.where(-lowest > 0.15 * highest, lowest, highest)
+        codes = np.where(np.abs(extreme) < 1e-4, np.arange(len(extreme)) + 2, extreme > 0)
         for start in range(0, len(self.scale), 32):
-            down = self.changes[start : start + 32] < cut
-            for replicate in down:
-                codes = 2 * codes + replicate
+            for change in self.changes[start : start + 32]:
+                codes = 2 * codes + (change * extreme > extreme * extreme / 2)
             codes = pd.factorize(codes)[0]
         return codes
 

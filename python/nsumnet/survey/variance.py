@@ -100,6 +100,17 @@ class Sampling:
         squares = np.add.reduceat(totals * totals, self.stratum_starts, axis=-1)
         return np.maximum(squares - sums * sums / count, 0) @ ((count > 1) * count / np.maximum(count - 1, 1))
 
+    def covariance(self, values: Array) -> Array:
+        """Design covariance of the sums of already weighted values: (V, n) -> (V, V)."""
+        if self.replicates is not None:
+            deviations = self.replicates.shifts(values) * np.sqrt(self.replicates.scale)
+            return deviations @ deviations.T
+        totals, count = self.cluster_totals(values), self.clusters_per_stratum
+        means = np.add.reduceat(totals, self.stratum_starts, axis=-1) / count
+        deviations = totals - np.repeat(means, count, axis=-1)
+        deviations *= np.repeat(np.sqrt(count / np.maximum(count - 1, 1)), count)
+        return deviations @ deviations.T
+
     def ratio_variance(self, above: Array, below: Array) -> Array:
         """Variance of the ratio of two weighted totals, as in R's `survey::svyratio`: (..., n) each -> (...).
 
