@@ -80,10 +80,17 @@ def test_a_huge_cell_and_a_nul_in_a_column_not_in_use(read, same, answers):
     assert csv.field_size_limit() == limit
 
 
+def test_nul_that_pads_a_stratum_is_no_part_of_it(read, same, answers):
+    path = Path(save(answers))
+    path.write_bytes(path.read_bytes().replace(b"North", b"North\0\0\0", 7))
+    same(read(path))
+
+
 HEADERS = {
     "qualtrics": [[f"How many {at}?" for at in range(10)], [f'"{{""ImportId"":""QID{at}""}}"' for at in range(10)]],
     "wording alone": [[f'"Question {at},\nin full"' for at in range(10)]],
     "surveymonkey": [[""] * 4 + ["Open-Ended Response"] * 6],
+    "units": [["-", "-", "-", "-", "people", *["-"] * 5]],
     "tags": [["", "#adm1", "#loc", "", *["#indicator+num"] * 5, ""]],
 }
 

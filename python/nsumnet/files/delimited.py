@@ -22,6 +22,7 @@ from nsumnet.files.table import HEAD, Request, Row, Table
 
 _HEAD_BYTES = 1 << 22
 _SEPARATORS = ",;\t| "
+_PADDING = re.compile(r'(?<!\0)\0+(?=[,;\t|"\r\n]|$)')
 
 
 @contextmanager
@@ -31,6 +32,11 @@ def _cells_of_any_length() -> Iterator[None]:
         yield
     finally:
         csv.field_size_limit(usual)
+
+
+def _without_nul(text: str) -> str:
+    """Exports of fixed width pad cells with it. Elsewhere it becomes a sign, since Python 3.10's csv refuses it."""
+    return _PADDING.sub("", text).replace("\0", "\u2400")
 
 
 def _first_rows(head: str, separator: str) -> list[Row]:
@@ -63,13 +69,12 @@ def read_delimited(request: Request) -> Table:
         content = file.read()
     limits.check_shape(max(content.count(b"\n"), content.count(b"\r")) - HEAD, 1, str(request.path))
     content, encoding, notes = settle_encoding(content, request)
-    # Before Python 3.11, the csv module refuses NUL.
-    head = content[:_HEAD_BYTES].decode(encoding, "replace").replace("\0", "\x01")
-    if len(re.findall(r"[\x01-\x08]", head[:1000])) > len(head[:1000]) / 100:
+    head = _without_nul(content[:_HEAD_BYTES].decode(encoding, "replace"))
+    if len(re.findall(r"[\x01-\x08\u2400]", head[:1000])) > 2 + len(head[:1000]) / 100:
         raise InputError(f"{request.path} holds NUL or other control characters, so it is not text. Give {READABLE}.")
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), encoding, UNREADABLE, newline="")
     if b"\0" in content:
-        lines = (line.replace("\0", "\ufffd") for line in lines)
+        lines = map(_without_nul, lines)
     with _cells_of_any_length():
         separator = _separator(head, request)
         quoted = QuotedRows(separator, max(_usual_width(_first_rows(head, separator))[0], 1), request)

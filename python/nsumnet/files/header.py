@@ -47,7 +47,9 @@ def _describes_columns(row: Row, used: list[int], answers: list[Row]) -> bool:
         return False
     words = {at: row[at] for at in used if at < len(row) and not is_blank(row[at])}
     recurs = any(at < len(other) and other[at] == word for other in answers for at, word in words.items())
-    return bool(words) and all(any(map(str.isalpha, word)) for word in words.values()) and not recurs
+    # An answer may be a band, such as 2-4, while a row of units may have a dash for none.
+    unlettered = [word for word in words.values() if not any(map(str.isalpha, word))]
+    return bool(words) and not recurs and not any(map(str.isdigit, "".join(unlettered)))
 
 
 def extra_header_rows(names: list[str], below: list[Row], request: Request) -> int:
