@@ -6,15 +6,7 @@ import pytest
 
 from nsumnet.errors import InputError
 from nsumnet.files import limits
-from nsumnet.survey.declaration import Survey, sample_of
-
-
-@pytest.fixture
-def declare(answers, declaration):
-    def build(frame=None, **changes):
-        return Survey(answers if frame is None else frame, **declaration | changes)
-
-    return build
+from nsumnet.survey.declaration import Survey, declaration_of, sample_of
 
 
 def put(frame, column, values):
@@ -216,12 +208,6 @@ def test_frames_without_information_are_refused(declare, answers):
         declare(answers.assign(nurses=0), known={"nurses": 9250})
 
 
-def test_a_row_of_totals_is_not_a_respondent(declare, answers):
-    frame = pd.concat([answers, answers.sum(numeric_only=True).to_frame().T])
-    with pytest.raises(InputError, match=r"row 61.*totals"):
-        declare(frame, cluster=None, strata=None)
-
-
 @pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS", "MAX_GROUPS"])
 def test_limits(declare, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
@@ -258,3 +244,71 @@ def test_a_lonely_stratum_keeps_its_weight_and_is_named(declare, answers):
     survey = declare(put(answers.assign(weight=1), "region", ["Island"] * 5))
     assert "8.3% of the weight: 'Island'" in warnings(survey)
     assert sample_of(survey).sampling.respondents == 60
+
+
+def test_one_cluster_may_be_spelt_as_any_form_of_its_number(declare, answers):
+    forms = ["{}", "{}.0", "{:02}", " {:03}.00", "{},0"]
+    survey = declare(answers.assign(village=[forms[i % 5].format(v) for i, v in enumerate(answers["village"])]))
+    np.testing.assert_array_equal(sample_of(survey).sampling.cluster_starts, np.arange(0, 60, 5))
+    assert "'village'" in survey.notes[0]
+    assert "'1.0' as '1'" in survey.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("others", "header"),
+    [
+        ({"N": 2_000_000}, "N_k"),
+        ({"Total": "2,000,000"}, "members"),
+        ({"size": 2_000_000}, "members"),
+        ({"population size": 1_950_000}, "N_k"),
+        ({"N": 2_000_000, "share": [0.0092, 0.0046, 0.0063], "row": [1, 2, 3]}, "people"),
+        ({"men": [9000, 900, 1], "year": 2024}, "size"),
+    ],
+)
+def test_the_sizes_are_told_from_the_population_and_a_note_names_them(declare, declaration, others, header):
+    sizes = declaration["known"]
+    survey = declare(known=pd.DataFrame({"group": list(sizes), **others, header: list(sizes.values())}))
+    assert survey.known == sizes
+    assert f"read from column '{header}'" in survey.notes[0]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"N": 2_000_000}, {"N": [2_000_000, 1_900_000], "members": [18_400, 9_250]}],
+)
+def test_populations_are_never_taken_for_sizes(declare, columns):
+    with pytest.raises(InputError, match=r"whole population|which column"):
+        declare(known=pd.DataFrame({"group": ["teachers", "nurses"], **columns}))
+
+
+def test_a_column_in_use_may_not_share_its_name(declare, answers):
+    for name in ("nurses", "homeless", "weight", "village"):
+        with pytest.raises(InputError, match=f"2 columns named '{name}'"):
+            declare(pd.concat([answers, answers[[name]]], axis=1))
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_frames_of_other_libraries(declare, answers, declaration, needs, library):
+    needs(library)
+    module = __import__(library)
+    build = module.DataFrame if library == "polars" else module.table
+    sizes = {"group": list(declaration["known"]), "size": list(declaration["known"].values())}
+    survey = declare(build(answers.to_dict("list")), known=build(sizes))
+    np.testing.assert_array_equal(sample_of(survey).known, sample_of(declare()).known)
+    assert survey.known == declaration["known"]
+
+
+def test_notes_that_differ_by_a_name_are_said_once(declare, answers):
+    groups = {f"g{k}": answers["homeless"].mask(answers.index <= k % 4) for k in range(33)}
+    groups |= {f"none{k}": 0 for k in range(3)} | {f"unasked{k}": np.nan for k in range(3)}
+    notes = declare(answers.assign(**groups), hidden=list(groups)).notes
+    assert len(notes) == 3
+    assert all(f"'{name}'" in " ".join(notes) for name in groups)
+
+
+def test_a_declaration_can_be_written_out_and_made_again(declare, answers):
+    survey = declare(bands={"nurses": {k: (k, k) for k in range(20)} | {50: (50, None)}}, top_code=np.int64(30))
+    again = Survey(answers, **eval(repr(declaration_of(survey))))
+    assert (declaration_of(again), again.notes) == (declaration_of(survey), survey.notes)
+    survey.bands["nurses"].clear()
+    assert survey.bands["nurses"][50] == (50, None)

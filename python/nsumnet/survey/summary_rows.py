@@ -15,6 +15,7 @@ import pandas as pd
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.files.names import fold
+from nsumnet.files.numbers import is_blank, is_number
 from nsumnet.output.wording import listing, quote, row
 
 __all__ = ["check_summary_rows"]
@@ -148,9 +149,16 @@ def _means(table: list[Array]) -> list[int]:
         # The midpoint of a band is a half, and a mean that was filled in for a gap recurs down its column.
         own = [np.count_nonzero(values == values[at]) <= 2 for values in table if values[at] % 0.5 > 0]
         runs = [(start, stop) for start, stop in ((before + 1, at), (at + 1, after)) if stop - start >= _FEWEST]
-        if sum(own) >= min(2, len(table)) and _is_mean(table, at, [*runs, *_bodies(rows, at)]):
+        stands_out = sum(own) >= min(2, len(table)) and sum(own) > len(own) * 2 / 3
+        if stands_out and _is_mean(table, at, [*runs, *_bodies(rows, at)]):
             found.append(at)
     return found
+
+
+def _is_filled_in(frame: pd.DataFrame, at: int) -> bool:
+    """Whether a row has a respondent's other details, so that its means may have been imputed."""
+    cells = list(frame.iloc[at, :_FIRST_COLUMNS])
+    return not (_label(frame, at) or any(map(is_blank, cells)) or all(map(is_number, cells)))
 
 
 def _labelled_ends(frame: pd.DataFrame, left_out: Array) -> dict[int, str]:
@@ -184,8 +192,9 @@ def check_summary_rows(frame: pd.DataFrame, table: list[Array], left_out: Array)
         totals, labelled = _totals(frame, table), _labelled_ends(frame, left_out)
         rounded_means = [at for at in labelled if _is_mean(table, at, list(_bodies(len(frame), at)))]
         means = {*_means(table), *rounded_means} - totals
+    imputed = {at for at in means if _is_filled_in(frame, at)}
     found = []
-    for kind, rows in (("totals", totals), ("means", means)):
+    for kind, rows in (("totals", totals), ("means", means - imputed)):
         if counted := [row(frame.index, at) for at in sorted(rows) if not left_out[at]]:
             found.append(f"{kind} in {listing(counted)}")
     if found:
@@ -193,7 +202,11 @@ def check_summary_rows(frame: pd.DataFrame, table: list[Array], left_out: Array)
             f"The survey holds {' and '.join(found)}, which sum up other rows and are not respondents. "
             "Remove every row of totals, subtotals or means."
         )
-    if not labelled:
+    doubtful = [f"{row(frame.index, at)} ({quote(label)})" for at, label in labelled.items()]
+    doubtful += [row(frame.index, at) for at in sorted(imputed) if not left_out[at]]
+    if not doubtful:
         return []
-    shown = listing(f"{row(frame.index, at)} ({quote(label)})" for at, label in labelled.items())
-    return [f"Warning: rows labelled like totals or means count as respondents: {shown}. If they are not, remove them."]
+    return [
+        f"Warning: rows that look like totals or means count as respondents: {listing(doubtful)}. "
+        "If they are not, remove them."
+    ]
