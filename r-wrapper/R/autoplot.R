@@ -84,14 +84,15 @@ ratios_ggplot <- function(x) {
 }
 
 mean_degrees_ggplot <- function(x) {
-  intervals_ggplot(cbind(x$summary, label = x$summary$area, series = "mean", estimate = x$summary$mean), mean_degree_label(x))
+  rows <- cbind(x$summary, label = x$summary$area, series = "mean", estimate = x$summary$mean)
+  intervals_ggplot(rows, mean_degree_label(x))
 }
 
 degrees_ggplot <- function(x) {
-  ggplot2::ggplot(x$table, ggplot2::aes(.data$estimate)) +
-    ggplot2::geom_histogram(bins = 30, fill = colours[["blue"]], colour = "white", na.rm = TRUE) +
+  ggplot2::ggplot(x$histogram, ggplot2::aes(xmin = .data$lower, xmax = .data$upper, ymin = 0, ymax = 100 * .data$share)) +
+    ggplot2::geom_rect(fill = colours[["blue"]], colour = "white") +
     log_axis(ggplot2::scale_x_log10) +
-    ggplot2::labs(x = degree_label, y = "Respondents (unweighted)")
+    ggplot2::labs(x = degree_label, y = share_label)
 }
 
 # `rows` has `panel`, `truth`, `estimate`, `lower`, `upper` and `covered`. `labels` are of x, y and the two colours.

@@ -54,6 +54,7 @@ label_margin <- function(labels, columns = 1) {
 
 # Names are cut short to fit the margin.
 name_axis <- function(labels) {
+  labels <- as.character(labels)
   room <- graphics::par("mai")[2] - 1.2 * graphics::par("csi")
   shares <- room / pmax(graphics::strwidth(labels, "inches"), 1e-9)
   shown <- ifelse(shares < 1, paste0(substr(labels, 1, floor(shares * nchar(labels)) - 3), "..."), labels)

@@ -43,7 +43,7 @@ bundle_python <- function(source, installed) {
   if (is.null(repository)) {
     stop(
       "This copy of r-wrapper lacks nsumnet's Python code, since it was made without symbolic links. Install from ",
-      'the whole repository: remotes::install_local("FOLDER", subdir = "r-wrapper"), or R CMD INSTALL FOLDER/r-wrapper',
+      'the whole repository: remotes::install_local("FOLDER/r-wrapper"), or R CMD INSTALL FOLDER/r-wrapper',
       call. = FALSE
     )
   }

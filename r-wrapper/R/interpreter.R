@@ -62,7 +62,7 @@ python_come_across <- function() {
     with_variables(c(RETICULATE_USE_MANAGED_VENV = "no"), reticulate::py_discover_config()),
     error = function(error) NULL
   )
-  last_resort <- any(found$forced %in% c("PATH", "Windows Registry"))
+  last_resort <- if (is.null(found$forced)) !any(nzchar(found$virtualenv)) else grepl("^(PATH|Windows)", found$forced)
   if (!is.null(found) && !last_resort && !is_own_python(found) && length(user_choice(found$forced)) == 0) found
 }
 

@@ -80,7 +80,8 @@ plot.nbe_breakdown <- function(x, main = NULL, ..., xlab = NULL, xlim = NULL, co
   invisible(x)
 }
 
-degree_label <- "People known (log scale)"
+degree_label <- "Degree: people known (log scale)"
+share_label <- "Per cent of respondents, weighted"
 
 mean_degree_label <- function(x) {
   sprintf("Mean degree (log scale), with %g%% intervals", 100 * attr(x, "level"))
@@ -92,7 +93,7 @@ plot.nbe_degrees <- function(x, kind = "respondents", ..., main = NULL, xlab = N
                              col = NULL) {
   means <- x$summary
   by_area <- chosen_kind(kind, c("respondents", "areas")) == "areas"
-  before <- graphics::par(mar = c(4, if (by_area) label_margin(means$area) else 5, 2.5, 2), mgp = c(2.5, 0.8, 0))
+  before <- graphics::par(mar = c(4, if (by_area) label_margin(means$area) else 4, 2.5, 2), mgp = c(2.5, 0.8, 0))
   on.exit(graphics::par(before))
   colour <- or_else(col, colours[["blue"]])
   if (by_area) {
@@ -102,14 +103,12 @@ plot.nbe_degrees <- function(x, kind = "respondents", ..., main = NULL, xlab = N
     graphics::title(main, ..., xlab = or_else(xlab, mean_degree_label(x)), ylab = ylab)
     return(invisible(x))
   }
-  bins <- graphics::hist(log(x$table$estimate), 30, plot = FALSE)
-  edges <- exp(bins$breaks)
+  bins <- x$histogram
   graphics::plot.new()
-  graphics::plot.window(log_limits(edges, xlim), c(0, 1.04 * max(bins$counts)), log = "x", yaxs = "i")
-  graphics::rect(edges[-length(edges)], 0, edges[-1], bins$counts, col = colour, border = "white")
+  graphics::plot.window(log_limits(bins[c("lower", "upper")], xlim), c(0, 104 * max(bins$share)), log = "x", yaxs = "i")
+  graphics::rect(bins$lower, 0, bins$upper, 100 * bins$share, col = colour, border = "white")
   number_axis(1)
   number_axis(2)
-  graphics::title(main, ..., xlab = or_else(xlab, degree_label))
-  graphics::title(ylab = or_else(ylab, "Respondents (unweighted)"), line = 3.7)
+  graphics::title(main, ..., xlab = or_else(xlab, degree_label), ylab = or_else(ylab, share_label))
   invisible(x)
 }

@@ -64,8 +64,9 @@ installed_version <- function(package) {
 
 refuse_packages <- function(config, extra = NULL, opening = NULL) {
   unmet <- unmet_requirements(installed_version, extra)
-  # Only a Python that was named outright can be the user's to change. Any other may belong to another project.
-  named <- length(setdiff(user_choice(config$forced), "VIRTUAL_ENV")) > 0 && !is_own_python(config)
+  # Only a Python that was named outright may be meant for nsumnet, and an editor may name a project's by itself.
+  in_project <- startsWith(normalizePath(dirname(config$python), "/"), paste0(normalizePath(".", "/"), "/"))
+  named <- length(setdiff(user_choice(config$forced), "VIRTUAL_ENV")) > 0 && !in_project && !is_own_python(config)
   pip <- if (named && !session$started_by_others && length(unmet) > 0) {
     paste(
       "\nOr, if you keep that Python for nsumnet, run this in a shell and restart R:\n ",
@@ -77,21 +78,23 @@ refuse_packages <- function(config, extra = NULL, opening = NULL) {
 
 refuse_python <- function(config, fault, extra = NULL, opening = NULL, closing = NULL) {
   own <- is_own_python(config)
+  too_late <- session$started_by_others && !own
   cause <- c(
-    if (session$started_by_others) " Other code had started it before nsumnet was used.",
+    if (too_late) " Other code had started it before nsumnet was used.",
     if (!own) paste0(" ", why_chosen(config), ".")
   )
   ready <- (has_own_environment() || manages_python()) && all(extra %in% read_setup()$extras)
-  remedy <- python_remedy(if (!own) user_choice(config$forced), install = own || !ready, extra)
-  refuse(opening, "The Python in use, ", config$python, ", ", fault, ".", paste(cause, collapse = ""), "\n", remedy, closing)
+  remedy <- python_remedy(if (!own) user_choice(config$forced), install = own || !ready, extra, too_late)
+  problem <- paste0("The Python in use, ", config$python, ", ", fault, ".")
+  refuse(opening, problem, paste(cause, collapse = ""), "\n", remedy, closing)
 }
 
-python_remedy <- function(choices, install, extra = NULL) {
+python_remedy <- function(choices, install, extra = NULL, too_late = FALSE) {
   paste0(
     if (install) sprintf("Run nsumnet::nbe_install(%s), then restart R", toString(sprintf("%s = TRUE", extra))),
     if (!install) "Restart R",
     if (length(choices) > 0) paste(" without", paste(choices, collapse = " or ")),
-    if (session$started_by_others) ", and use nsumnet before any other code starts Python",
+    if (too_late) ", and use nsumnet before any other code starts Python",
     "."
   )
 }

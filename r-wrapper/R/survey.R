@@ -118,8 +118,8 @@ grouping_note <- function(x) {
   columns <- grouping_columns(x)
   if (length(columns) > 0) {
     paste0(
-      "Warning: the grouping by ", toString(sQuote(columns, FALSE)), " is not used, so this is for the whole survey. ",
-      "To compare the groups, use nbe_break_down(), or nbe_degrees() for their degrees."
+      "Warning: the grouping by ", toString(sQuote(columns, FALSE)), " is not used. ",
+      "To compare the groups, give the grouped data to nbe_break_down(), or to nbe_degrees() for their degrees."
     )
   }
 }

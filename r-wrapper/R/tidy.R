@@ -23,7 +23,7 @@ tidy_result <- function(x, ...) {
     nbe_back_estimates = with_limits(table, paste(table$model, table$group, sep = ":")),
     nbe_fit_check = renamed(table, term = "statistic", p.value = "p_value"),
     nbe_model_comparison = renamed(table, term = "model", estimate = "probability"),
-    nbe_degrees = with_limits(x$summary, x$summary$area, "mean"),
+    nbe_degrees = with_limits(x$summary, as.character(x$summary$area), "mean"),
     nbe_breakdown = {
       names(table)[match(c("estimate", "lower", "upper"), names(table))] <- c("size", "size_lower", "size_upper")
       with_limits(table, paste(table$group, table$area, sep = ":"), "ratio", "ratio_lower", "ratio_upper")

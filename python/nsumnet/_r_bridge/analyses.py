@@ -18,10 +18,13 @@ TABLES = {
     "back_estimate": ("table", "summary", "errors", "hidden"),
     "check_fit": ("table", "summary"),
     "compare_models": ("table",),
+    "degrees": ("table", "summary", "groups", "histogram"),
+    "break_down": ("table",),
 }
 FACTS: dict[str, Callable[[Any], Plain]] = {
     "estimate": lambda result: {"reported": reported_model(result)},
     "check_fit": lambda result: {"titles": STATISTICS},
+    "break_down": lambda result: {"reference": result.reference},
 }
 
 

@@ -60,6 +60,23 @@ read_python_csv <- function(text) {
   replace(table, flags, lapply(table[flags], as.logical))
 }
 
+# The named tables that Python code leaves behind. `example` is the built-in survey.
+python_tables <- function(code, ...) {
+  tables <- c(...)
+  left <- reticulate::py_run_string(local = TRUE, convert = FALSE, paste(
+    "import nsumnet", "example = nsumnet.load_example()", code,
+    paste0(names(tables), " = ", tables, ".to_csv(index=False)", collapse = "\n"),
+    sep = "\n"
+  ))
+  sapply(names(tables), simplify = FALSE, function(name) {
+    read_python_csv(reticulate::py_to_r(reticulate::py_get_item(left, name)))
+  })
+}
+
+saved_by_release <- function() {
+  readRDS(testthat::test_path("saved", "0.1.0.rds"))
+}
+
 expect_refusal <- function(code, text) {
   testthat::expect_error(code, text, class = "nbe_error", fixed = TRUE)
 }
@@ -79,12 +96,12 @@ library_with <- function(name, version = "1.0", files = list(), fields = list())
 }
 
 # The strings in a result's plot, which must leave the device's layout as it was.
-drawn_text <- function(result) {
+drawn_text <- function(result, ..., lines = " Tj$") {
   path <- withr::local_tempfile()
   withr::with_pdf(path, compress = FALSE, useKerning = FALSE, {
     layout <- par("mfrow", "mar", "oma", "cex")
-    plot(result)
+    plot(result, ...)
     testthat::expect_identical(par("mfrow", "mar", "oma", "cex"), layout)
   })
-  grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  grep(lines, readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
 }

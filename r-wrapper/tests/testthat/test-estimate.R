@@ -20,9 +20,15 @@ test_that("every option reaches Python", {
 
 test_that("the R functions have the options and defaults of the Python ones", {
   needs_python()
-  for (name in c("estimate", "back_estimate", "check_fit", "compare_models")) {
-    python <- reticulate::py_eval(sprintf("__import__('nsumnet').%s.__kwdefaults__", name))
-    expect_equal(as.list(formals(paste0("nbe_", name)))[-(1:2)], python)
+  python_defaults <- function(name) {
+    parameters <- sprintf("__import__('inspect').signature(__import__('nsumnet').%s).parameters.values()", name)
+    reticulate::py_eval(sprintf("{p.name: p.default for p in %s if p.default is not p.empty}", parameters))
+  }
+  expect_identical(setdiff(names(python_defaults("Survey")), declaration), character())
+  for (name in c("estimate", "back_estimate", "check_fit", "compare_models", "degrees", "simulate", "assess", "train")) {
+    python <- python_defaults(name)
+    python$progress <- NULL
+    expect_equal(as.list(formals(paste0("nbe_", name)))[names(python)], python)
   }
 })
 
@@ -40,6 +46,42 @@ test_that("notes are signalled as messages and warnings", {
   estimate <- function() nbe_estimate(nbe_example, top_code = 1, models = "killworth")
   expect_message(suppressWarnings(estimate()), "simulated", class = "nbe_message") |> suppressMessages()
   expect_warning(suppressMessages(estimate()), "^over 5% of the ties", class = "nbe_warning")
+})
+
+test_that("notes and errors use R's names, and leave the user's as they are", {
+  needs_python()
+  notes <- small_fit(top_code = 1)$notes
+  expect_match(notes, "depend on top_code: ", all = FALSE)
+  expect_match(notes, "nbe_back_estimate()", fixed = TRUE, all = FALSE)
+  expect_refusal(small_fit(alike = 3), "Give TRUE, FALSE")
+  awkward <- "it's (--weights) True, says nsumnet check"
+  answers <- cbind(small_answers, setNames(small_answers["homeless"], awkward))
+  notes <- small_fit(answers, hidden = awkward, top_code = 1)$notes
+  expect_match(grep("depend on top_code: ", notes, value = TRUE), awkward, fixed = TRUE)
+})
+
+test_that("alike stops field from widening, and the plot marks what is widened", {
+  needs_python()
+  doubted <- small_fit(models = "field")
+  expect_identical(doubted$sizes$widened, c(TRUE, TRUE))
+  expect_length(grep("widened", drawn_text(doubted)), 2)
+  expect_identical(small_fit(models = "field", alike = ~homeless)$sizes$widened, c(FALSE, TRUE))
+  vouched <- small_fit(models = "field", alike = TRUE)
+  expect_true(all(vouched$sizes$upper < doubted$sizes$upper))
+  expect_length(grep("widened", drawn_text(vouched)), 0)
+  expect_true(nbe_example$alike)
+})
+
+test_that("R's random numbers are neither started nor moved", {
+  needs_python()
+  withr::local_preserve_seed()
+  suppressWarnings(rm(".Random.seed", envir = globalenv()))
+  small_fit()
+  expect_false(exists(".Random.seed", globalenv()))
+  set.seed(1)
+  before <- globalenv()$.Random.seed
+  small_fit()
+  expect_identical(globalenv()$.Random.seed, before)
 })
 
 test_that("Python's errors keep their text and lose their traceback", {
@@ -73,6 +115,9 @@ test_that("the checks return Python's tables, and draw them", {
   expect_equal(sum(comparison$table$probability), 1)
 
   expect_match(drawn_text(back), "killworth: . of 3 covered", all = FALSE)
+  named <- paste(drawn_text(back, kind = "errors"), collapse = " ")
+  for (group in names(small_answers)[4:8]) expect_match(named, group)
+  expect_refusal(plot(back, kind = "error"), '"estimates" or "errors"')
   expect_match(drawn_text(check), "share of zeros", all = FALSE)
   expect_match(drawn_text(comparison), sprintf("%.3f", comparison$table$probability[1]), all = FALSE)
 })

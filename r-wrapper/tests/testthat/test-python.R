@@ -26,7 +26,7 @@ test_that("the Python code is the package's own, at the same version", {
 })
 
 test_that("requirements are read whole, and never name nsumnet itself", {
-  expect_match(requirements("mcmc"), "^[a-z0-9-]+>=[0-9.]+$")
+  expect_match(requirements(c("mcmc", "train")), "^[a-z0-9-]+>=[0-9.]+(,<[0-9.]+)?(;.*)?$")
   expect_false(any(grepl("nsumnet|torch", requirements("mcmc"))))
   expect_match(setdiff(requirements("mcmc"), requirements()), "pymc|nutpie")
   versions <- function(name) switch(name, numpy = "1.9.0rc1", scipy = stop("absent"), "999.0.post1")

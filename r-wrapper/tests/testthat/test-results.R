@@ -41,3 +41,44 @@ test_that("a saved result works in a session without Python", {
   expect_identical(reopened, list(text = capture.output(fit, summary(fit)), limits = confint(fit), started = FALSE))
   expect_match(paste(reopened$text, collapse = "\n"), "<- report.*Notes: .*sigma.*- Report field")
 })
+
+test_that("every plot takes a title, a label, limits and colours", {
+  magenta <- "^1.000 0.000 1.000 (scn|SCN)"
+  for (result in saved_by_release()$results) {
+    drawn <- drawn_text(result, main = "My title", xlab = "My label")
+    expect_length(grep("My title", drawn), 1)
+    expect_match(drawn, "My label", all = FALSE)
+    expect_false(any(grepl("People|True size|Posterior", drawn)))
+    expect_false(identical(drawn_text(result, xlim = c(0.5, 0.9)), drawn_text(result)))
+    expect_gt(length(drawn_text(result, col = "magenta", lines = magenta)), 0)
+  }
+  expect_refusal(plot(saved_by_release()$results$estimates, xlim = c(0, 10)), "logarithmic")
+})
+
+test_that("tidy and glance give broom's columns", {
+  needs_package("generics")
+  fit <- saved_by_release()$results$estimates
+  tidied <- generics::tidy(fit, conf.level = 0.8)
+  expect_identical(setNames(tidied$estimate, tidied$term), coef(fit))
+  expect_identical(cbind(tidied$conf.low, tidied$conf.high), unname(confint(fit, level = 0.8)))
+  expect_identical(generics::glance(fit)[c("model", "nobs")], data.frame(model = "field", nobs = 240L))
+  expect_identical(generics::glance(fit, model = "killworth")$mean_degree, fit$degree$estimate[7])
+})
+
+test_that("autoplot draws what the tables hold", {
+  needs_package("ggplot2")
+  results <- saved_by_release()$results
+  layer <- function(result, number) ggplot2::layer_data(ggplot2::autoplot(result), number)
+  expect_setequal(layer(results$estimates, 1)$xmin, log10(results$estimates$sizes$lower))
+  expect_setequal(layer(results$back, 3)$y, log10(results$back$table$estimate))
+  expect_setequal(layer(results$check, 2)$xintercept, results$check$table$observed)
+  expect_setequal(layer(results$comparison, 1)$x, results$comparison$table$probability)
+})
+
+test_that("the vignette and the citation are installed", {
+  page <- vignette("rwanda", package = "nsumnet")
+  expect_match(readLines(file.path(page$Dir, "doc", page$PDF)), "data:image/png", all = FALSE)
+  cited <- citation("nsumnet")
+  expect_match(cited[[1]]$year, "^20[0-9]{2}$")
+  expect_match(format(cited[[2]]$author), "Seymour|Marsh")
+})

@@ -98,6 +98,58 @@ test_that("top_code is one number or one for each column", {
   expect_equal(small_fit(top_code = 2)$sizes, small_fit(capped)$sizes)
 })
 
+test_that("the design's columns may be formulas or vectors", {
+  needs_python()
+  expected <- small_fit(weights = "weight", cluster = "village", strata = "region")$sizes
+  chance <- 1 / small_answers$weight
+  expect_equal(small_fit(weights = ~weight, cluster = ~village, strata = ~region)$sizes, expected)
+  expect_equal(with(small_answers, small_fit(weights = weight, cluster = village, strata = region))$sizes, expected)
+  fit <- small_fit(hidden = ~ homeless + inject_drugs, weights = ~ I(1 / chance), cluster = ~village, strata = ~region)
+  expect_equal(fit$sizes, expected)
+  expect_equal(small_fit(cluster = ~1)$sizes, small_fit()$sizes)
+})
+
+test_that("bands are read from codes, factor levels and haven's labels alike", {
+  needs_python()
+  needs_package("haven")
+  words <- c("0", "1", "2-4", "5+")
+  banded <- function(as) replace(small_answers, 4:8, lapply(small_answers[4:8], function(n) as(findInterval(n, c(0:2, 5)))))
+  bands <- list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))
+  expected <- small_fit(banded(identity), bands = bands)$sizes
+  expect_equal(expected$estimate, small_fit()$sizes$estimate, tolerance = 0.2)
+  expect_equal(small_fit(banded(function(code) factor(code, 1:4, words)), bands = "labels")$sizes, expected)
+  expect_equal(small_fit(banded(function(code) haven::labelled(code, setNames(1:4, words))), bands = "labels")$sizes, expected)
+  by_column <- setNames(rep(list(bands), 5), names(small_answers)[4:8])
+  expect_equal(small_fit(banded(identity), bands = by_column)$sizes, expected)
+  expect_refusal(small_fit(bands = unname(bands)), "name each code once")
+})
+
+test_that("blanks may be read as zero, or kept as gaps", {
+  needs_python()
+  blanks <- changed(twins = replace(small_answers$twins, small_answers$twins == 0, NA))
+  expect_equal(small_fit(blanks, blank_is_zero = TRUE)$sizes, small_fit()$sizes)
+  expect_identical(small_fit(blanks, incomplete = "keep")$sizes$respondents, c(120L, 120L))
+})
+
+test_that("a survey has the shape of its data, and its subset is a domain", {
+  needs_python()
+  survey <- nbe_survey(small_answers, small_known, c("homeless", "inject_drugs"), 2e6, cluster = ~village, strata = ~region)
+  expect_identical(dim(survey), dim(small_answers))
+  expect_identical(colnames(nbe_example), names(nbe_example$data))
+  expect_identical(survey[2:3, c("twins", "region")], small_answers[2:3, c("twins", "region")])
+  expect_identical(survey[c("hidden", "population")], list(hidden = c("homeless", "inject_drugs"), population = 2e6))
+
+  keep <- with(small_answers, village %% 8 %in% 1:4 & twins > 0)
+  part <- subset(subset(survey, village %% 8 %in% 1:4), twins > 0)
+  expect_identical(as.data.frame(part), small_answers[keep, ])
+  domain <- small_fit(weights = as.numeric(keep), cluster = ~village, strata = ~region, models = c("field", "killworth"))
+  expect_equal(small_fit(part, models = c("field", "killworth"))$sizes, domain$sizes, tolerance = 1e-6)
+  expect_equal(small_fit(survey[keep, ])$sizes, small_fit(part)$sizes)
+  expect_refusal(survey[121, ], "not in the survey")
+  expect_refusal(subset(survey, twins), "TRUE or FALSE")
+  expect_refusal(small_fit(subset(survey, twins < 0)), "no respondents")
+})
+
 test_that("a faulty declaration is refused with its remedy", {
   needs_python()
   expect_refusal(nbe_estimate(small_answers, known = small_known), "Give hidden (the columns")
