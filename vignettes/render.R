@@ -2,8 +2,8 @@
 #
 #   Rscript vignettes/render.R [--output=FOLDER] [NAME ...]
 #
-# By default every vignette is rendered, beside its source. One that r-wrapper/vignettes lists also becomes a page of the
-# R package, in r-wrapper/inst/doc or else in FOLDER.
+# By default every vignette is rendered, beside its source. One that r-wrapper/vignettes lists also becomes a page of
+# the R package, in r-wrapper/inst/doc or else in FOLDER.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 folder <- dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE)))

@@ -30,8 +30,8 @@ nbe_break_down <- function(x, by = NULL, ..., reference = NULL, populations = NU
   if (is.null(grouped$by)) {
     refuse("Give by, the column that holds each respondent's area or wave, such as by = ~region.")
   }
-  options <- c(send_areas(grouped$by, reference, populations, totals, visibility), send_options(level = level, seed = seed))
-  analyse("break_down", "nbe_breakdown", grouped$survey, options)
+  areas <- send_areas(grouped$by, reference, populations, totals, visibility)
+  analyse("break_down", "nbe_breakdown", grouped$survey, c(areas, send_options(level = level, seed = seed)))
 }
 
 # The `survey` declared from `x`, with a column of areas if it needs a new one, and that column's name, `by`.

@@ -36,7 +36,8 @@ log_axis <- function(scale) {
 }
 
 colour_scale <- function(labels, palette) {
-  ggplot2::scale_colour_manual(NULL, values = stats::setNames(rep_len(palette, length(labels)), labels), breaks = labels)
+  values <- stats::setNames(rep_len(palette, length(labels)), labels)
+  ggplot2::scale_colour_manual(NULL, values = values, breaks = labels)
 }
 
 # `rows` has `label`, `series`, `estimate`, `lower` and `upper`, and may have `widened`.
@@ -89,7 +90,8 @@ mean_degrees_ggplot <- function(x) {
 }
 
 degrees_ggplot <- function(x) {
-  ggplot2::ggplot(x$histogram, ggplot2::aes(xmin = .data$lower, xmax = .data$upper, ymin = 0, ymax = 100 * .data$share)) +
+  bars <- ggplot2::aes(xmin = .data$lower, xmax = .data$upper, ymin = 0, ymax = 100 * .data$share)
+  ggplot2::ggplot(x$histogram, bars) +
     ggplot2::geom_rect(fill = colours[["blue"]], colour = "white") +
     log_axis(ggplot2::scale_x_log10) +
     ggplot2::labs(x = degree_label, y = share_label)
@@ -156,8 +158,8 @@ fit_ggplot <- function(x) {
   rows <- x$table
   rows$panel <- in_order(unlist(attr(x, "titles"))[rows$statistic])
   rows$verdict <- fit_labels[2 + (rows$p_value < 0.05)]
-  ggplot2::ggplot(rows, ggplot2::aes(y = downwards(.data$model))) +
-    ggplot2::geom_linerange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper, colour = .data$verdict), linewidth = 2) +
+  ggplot2::ggplot(rows, ggplot2::aes(y = downwards(.data$model), xmin = .data$lower, xmax = .data$upper)) +
+    ggplot2::geom_linerange(ggplot2::aes(colour = .data$verdict), linewidth = 2) +
     ggplot2::geom_vline(ggplot2::aes(xintercept = .data$observed)) +
     ggplot2::facet_wrap("panel", scales = "free_x", labeller = ggplot2::label_wrap_gen(24)) +
     colour_scale(fit_labels[2:3], colours[c("blue", "red")]) +

@@ -52,14 +52,18 @@ as_columns <- function(data, value, argument) {
   if (is.null(value) || is_names) {
     return(list(data = data, columns = value))
   }
-  if (NROW(value) != nrow(data) || (NCOL(value) > 1 && !several)) {
-    refuse(
-      argument, " has ", paste(c(NROW(value), if (NCOL(value) > 1) NCOL(value)), collapse = " by "), " values, and ",
-      "the survey has ", nrow(data), " rows. Give a value for each row, or the name of one column."
-    )
-  }
+  check_shape(value, nrow(data), argument, several)
   values <- if (is.null(dim(value))) list(value) else as.list(as.data.frame(value))
   with_columns(data, values, paste0(".", argument, if (several) seq_along(values)))
+}
+
+check_shape <- function(value, rows, argument, several) {
+  if (NROW(value) != rows || (NCOL(value) > 1 && !several)) {
+    refuse(
+      argument, " has ", paste(or_else(dim(value), length(value)), collapse = " by "), " values, and the survey has ",
+      rows, " rows. Give a value for each row, or the name of one column."
+    )
+  }
 }
 
 with_columns <- function(data, values, names) {

@@ -11,7 +11,8 @@
 #' A Python that you choose, with `RETICULATE_PYTHON` or [reticulate::use_python()], comes before either.
 #'
 #' @param python The Python to build a virtual environment on: 3.10 or later, with `venv`, and one that your reticulate
-#'   can load. By default an existing environment is kept, and a new one is built on the first such Python on the `PATH`.
+#'   can load. By default an existing environment is kept, and a new one is built on the first such Python on the
+#'   `PATH`.
 #' @param mcmc Whether to add the large packages that `models = "nuts"` needs.
 #' @param train Whether to add the large packages that [nbe_train()] and [nbe_assess()] need.
 #' @return The path of the environment's Python, invisibly.
@@ -21,12 +22,8 @@
 #' }
 #' @export
 nbe_install <- function(python = NULL, mcmc = FALSE, train = FALSE) {
-  asked <- list(mcmc = mcmc, train = train)
-  for (extra in names(asked)) {
-    if (!isTRUE(asked[[extra]]) && !isFALSE(asked[[extra]])) refuse(extra, " must be TRUE or FALSE.")
-  }
   before <- read_setup()
-  extras <- union(before$extras, names(Filter(isTRUE, asked)))
+  extras <- union(before$extras, switched_on(list(mcmc = mcmc, train = train)))
   chosen <- !is.null(python) || (before$environment == "chosen" && file.exists(environment_python()))
   managed <- if (!chosen && manages_python()) fill_managed_environment(extras)
   if (is.null(managed)) {
@@ -38,6 +35,13 @@ nbe_install <- function(python = NULL, mcmc = FALSE, train = FALSE) {
   }
   signal_notes(installed_note())
   invisible(if (is.null(managed)) environment_python() else managed)
+}
+
+switched_on <- function(switches) {
+  for (name in names(switches)) {
+    if (!isTRUE(switches[[name]]) && !isFALSE(switches[[name]])) refuse(name, " must be TRUE or FALSE.")
+  }
+  names(Filter(isTRUE, switches))
 }
 
 # What nbe_install() last did. The environment is reticulate's ("managed"), or a virtual environment on a Python that

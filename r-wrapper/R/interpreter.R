@@ -62,8 +62,12 @@ python_come_across <- function() {
     with_variables(c(RETICULATE_USE_MANAGED_VENV = "no"), reticulate::py_discover_config()),
     error = function(error) NULL
   )
+  if (!is.null(found) && is_incidental(found)) found
+}
+
+is_incidental <- function(found) {
   last_resort <- if (is.null(found$forced)) !any(nzchar(found$virtualenv)) else grepl("^(PATH|Windows)", found$forced)
-  if (!is.null(found) && !last_resort && !is_own_python(found) && length(user_choice(found$forced)) == 0) found
+  !last_resort && !is_own_python(found) && length(user_choice(found$forced)) == 0
 }
 
 can_run_nsumnet <- function(config) {

@@ -1,7 +1,8 @@
 coverage_labels <- c("covers the true size", "misses it")
 
 coverage_titles <- function(x) {
-  stats::setNames(sprintf("%s: %d of %d covered", x$summary$model, x$summary$covered, x$summary$groups), x$summary$model)
+  scores <- x$summary
+  stats::setNames(sprintf("%s: %d of %d covered", scores$model, scores$covered, scores$groups), scores$model)
 }
 
 interval_label <- function(level) {

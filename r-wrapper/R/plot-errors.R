@@ -4,8 +4,8 @@ error_label <- "Known groups: estimate over true size\n(above 1: over-reported)"
 size_label <- "Size, in people (log scale)"
 error_labels <- c("known group", "hidden group's estimate")
 
-# The `points` to draw, of `part` 1 (known) or 2 (hidden), and the limits `across` and `up` of the known ones. The hidden
-# ones have a strip below, down to `floor`, and step up it so that neighbours' names do not collide.
+# The `points` to draw, of `part` 1 (known) or 2 (hidden), and the limits `across` and `up` of the known ones.
+# The hidden ones have a strip below, down to `floor`, and step up it so that neighbours' names do not collide.
 error_layout <- function(x, xlim = NULL, ylim = NULL) {
   if (is.null(x[["errors"]])) {
     refuse("This result was saved by an earlier nsumnet, and has no table of errors. Run nbe_back_estimate() again.")

@@ -95,7 +95,8 @@ print.nbe_survey <- function(x, ...) {
     sprintf("%s '%s'", names(columns), columns),
     if (!is.null(survey$replicate_weights)) "replicate weights"
   )
-  writeLines(c(described$text, paste("Design:", if (length(design) > 0) toString(design) else "a simple random sample")))
+  design <- if (length(design) > 0) toString(design) else "a simple random sample"
+  writeLines(c(described$text, paste("Design:", design)))
   print_notes(unlist(described$notes))
   invisible(x)
 }

@@ -76,7 +76,7 @@ sampled_stage <- function(design) {
   stages
 }
 
-# Each row's `stratum` and `cluster` at its stage, numbered, with the stratum's `name` and how many units it has `drawn`.
+# Each row's `stratum` and `cluster` at its stage, numbered, with the stratum's `name` and its units `drawn`.
 sampling_units <- function(design, stages) {
   at_stage <- function(table, convert) do.call(cbind, lapply(table, convert))[cbind(seq_along(stages), stages)]
   stratum <- numbered(paste(stages, at_stage(design$strata, numbered)))
@@ -84,7 +84,8 @@ sampling_units <- function(design, stages) {
   name <- at_stage(design$strata, function(labels) replace(as.character(labels), is.na(labels), "NA"))
   list(
     stratum = stratum, cluster = numbered(paste(stratum, at_stage(design$cluster, numbered))),
-    name = make.unique(name[!duplicated(stratum)])[stratum], drawn = design$fpc$sampsize[cbind(seq_along(stages), stages)]
+    name = make.unique(name[!duplicated(stratum)])[stratum],
+    drawn = design$fpc$sampsize[cbind(seq_along(stages), stages)]
   )
 }
 

@@ -56,8 +56,8 @@ print.nbe_simulation <- function(x, ...) {
 #' @param device torch's name for where to train.
 #' @param checkpoints A folder. The same call then resumes an interrupted run.
 #' @param path A file to write the estimator to as well, which Python and the command line can open.
-#' @return An `nbe_estimator`, to give in `models` or to [nbe_assess()]. It survives [saveRDS()]. It is a list of `name`,
-#'   `targets`, `coverage` (measured on held-out simulations) and `bytes`, those of its file.
+#' @return An `nbe_estimator`, to give in `models` or to [nbe_assess()]. It survives [saveRDS()]. It is a list of
+#'   `name`, `targets`, `coverage` (measured on held-out simulations) and `bytes`, those of its file.
 #' @examples
 #' \dontrun{
 #' small <- nbe_train("field", design = list(respondents = c(15, 100)), name = "small surveys")
@@ -165,15 +165,23 @@ send_scenario <- function(prior, design, ...) {
 }
 
 send_entry <- function(entry, name) {
-  if (is.numeric(entry) && length(entry) == 1 && !is.na(entry)) {
+  if (is_number(entry)) {
     return(as.double(entry))
   }
-  if (name == "prevalence" && (is.list(entry) || is.numeric(entry)) && length(entry) > 1) {
+  if (name == "prevalence" && is.vector(entry) && length(entry) > 1) {
     return(lapply(unname(entry), send_entry, name))
   }
+  send_distribution(entry, name)
+}
+
+is_number <- function(value) {
+  is.numeric(value) && length(value) == 1 && !is.na(value)
+}
+
+send_distribution <- function(entry, name) {
   call <- if (inherits(entry, "formula")) entry[[length(entry)]]
   numbers <- if (is.call(call)) lapply(as.list(call)[-1], eval, environment(entry))
-  if (length(numbers) != 2 || !all(vapply(numbers, function(one) is.numeric(one) && length(one) == 1, TRUE))) {
+  if (length(numbers) != 2 || !all(vapply(numbers, is_number, TRUE))) {
     refuse("The prior of '", name, "' must be one number, or a distribution with two, such as ~uniform(4, 9).")
   }
   keys <- if (is.null(names(numbers))) c("", "") else names(numbers)

@@ -143,7 +143,8 @@ send_bands <- function(bands) {
 # The positions of the columns that Python would take these names for, or one of `prefix` for the start of.
 find_columns <- function(data, names, prefix = NULL) {
   sought <- send_text(c(names, prefix))
-  which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, send_text(prefix[length(prefix) == 1]))))
+  starts <- send_text(if (length(prefix) == 1) prefix)
+  which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, starts)))
 }
 
 # `by` names a further column to send. What is not declared is not sent, and takes Python's default.

@@ -54,6 +54,15 @@ design_of <- function(ids = ~village, ..., data = small_answers) {
   survey::svydesign(ids, ..., weights = ~weight, data = data)
 }
 
+expect_like_svyratio <- function(design) {
+  fit <- small_fit(design, hidden = "homeless", replicates = 5000)
+  ratio <- survey::svyratio(~homeless, ~ I(teachers + nurses + twins), design)
+  testthat::expect_equal(fit$sizes$estimate, sum(small_known) * coef(ratio)[[1]])
+  width <- sum(small_known) * diff(as.vector(confint(ratio)))
+  testthat::expect_equal((fit$sizes$upper - fit$sizes$lower) / width, 1, tolerance = 0.15)
+  paste(fit$notes, collapse = " ")
+}
+
 read_python_csv <- function(text) {
   table <- read.csv(text = text)
   flags <- vapply(table, function(column) all(column %in% c("True", "False")), TRUE)

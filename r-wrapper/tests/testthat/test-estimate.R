@@ -25,7 +25,8 @@ test_that("the R functions have the options and defaults of the Python ones", {
     reticulate::py_eval(sprintf("{p.name: p.default for p in %s if p.default is not p.empty}", parameters))
   }
   expect_identical(setdiff(names(python_defaults("Survey")), declaration), character())
-  for (name in c("estimate", "back_estimate", "check_fit", "compare_models", "degrees", "simulate", "assess", "train")) {
+  analyses <- c("estimate", "back_estimate", "check_fit", "compare_models", "degrees")
+  for (name in c(analyses, "simulate", "assess", "train")) {
     python <- python_defaults(name)
     python$progress <- NULL
     expect_equal(as.list(formals(paste0("nbe_", name)))[names(python)], python)

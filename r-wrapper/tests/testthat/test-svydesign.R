@@ -59,15 +59,6 @@ large_answers <- withr::with_seed(2, {
   )
 })
 
-expect_like_svyratio <- function(design) {
-  fit <- small_fit(design, hidden = "homeless", replicates = 5000)
-  ratio <- survey::svyratio(~homeless, ~ I(teachers + nurses + twins), design)
-  testthat::expect_equal(fit$sizes$estimate, sum(small_known) * coef(ratio)[[1]])
-  width <- sum(small_known) * diff(as.vector(confint(ratio)))
-  testthat::expect_equal((fit$sizes$upper - fit$sizes$lower) / width, 1, tolerance = 0.15)
-  paste(fit$notes, collapse = " ")
-}
-
 test_that("raked, post-stratified and calibrated weights are taken as fixed", {
   design <- design_of(strata = ~region, data = large_answers)
   sexes <- data.frame(sex = c("f", "m"), Freq = c(600, 400))

@@ -30,8 +30,9 @@ test_that("a trained estimator shows progress, survives saving, estimates and is
   needs_python()
   needs(length(unmet_requirements(installed_version, "train")) == 0, "the train extra is not installed")
   path <- withr::local_tempfile(fileext = ".safetensors")
+  prior <- list(mu = ~ uniform(5, 7))
   shown <- capture.output(type = "message", {
-    trained <- nbe_train("standard", list(mu = ~ uniform(5, 7)), small_design, 60, name = "mine", epochs = 1, path = path)
+    trained <- nbe_train("standard", prior, small_design, 60, name = "mine", epochs = 1, path = path)
   })
   expect_match(paste(shown, collapse = ""), "Training.*100%")
   expect_output(print(trained), "'mine'.*95% intervals cover")
