@@ -8,7 +8,8 @@ nbe_install(python = NULL, mcmc = FALSE, train = FALSE)
 }
 \arguments{
 \item{python}{The Python to build a virtual environment on: 3.10 or later, with \code{venv}, and one that your reticulate
-can load. By default an existing environment is kept, and a new one is built on the first such Python on the \code{PATH}.}
+can load. By default an existing environment is kept, and a new one is built on the first such Python on the
+\code{PATH}.}
 
 \item{mcmc}{Whether to add the large packages that \code{models = "nuts"} needs.}
 

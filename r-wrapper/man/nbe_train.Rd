@@ -62,8 +62,8 @@ number and of their total prevalence.
 \item{path}{A file to write the estimator to as well, which Python and the command line can open.}
 }
 \value{
-An \code{nbe_estimator}, to give in \code{models} or to \code{\link[=nbe_assess]{nbe_assess()}}. It survives \code{\link[=saveRDS]{saveRDS()}}. It is a list of \code{name},
-\code{targets}, \code{coverage} (measured on held-out simulations) and \code{bytes}, those of its file.
+An \code{nbe_estimator}, to give in \code{models} or to \code{\link[=nbe_assess]{nbe_assess()}}. It survives \code{\link[=saveRDS]{saveRDS()}}. It is a list of
+\code{name}, \code{targets}, \code{coverage} (measured on held-out simulations) and \code{bytes}, those of its file.
 }
 \description{
 Trains a network on simulations from a built-in model: for a survey outside the range of the shipped networks, or

@@ -47,6 +47,7 @@ _LITERAL = r"""True\b|False\b|None\b|"[^"]*"|'[^']*'|\[[^][]*\]|\{[^{}]*\}|\d+(?
 _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
     (re.compile(pattern), replacement)  # type: ignore[misc]
     for pattern, replacement in (
+        (r"\bdecimal \(--decimal\)", "the decimal mark (dec in read.csv)"),
         (r" \(--[a-z][^()]*\)", ""),
         (r"(?<![\w-])--([a-z][a-z-]*)", lambda found: found[1].replace("-", "_")),
         (r"back-estimation \(nsumnet check\)", "nbe_back_estimate()"),
