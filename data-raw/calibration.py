@@ -15,7 +15,7 @@ from nsumnet.arrays import Array
 from nsumnet.models import paper
 from nsumnet.models.scenario import ASSESSMENT, Scenario
 from nsumnet.neural.estimator import trained_part
-from nsumnet.neural.storage import SHIPPED
+from nsumnet.neural.storage import NAMED
 from nsumnet.training.assessment import Assessment
 from nsumnet.training.evaluation import measured_coverage
 from runs import ROOT, SEED, Run
@@ -44,7 +44,7 @@ def coverage_by_third(assessment: Assessment) -> pd.DataFrame:
 
 def coverage(run: Run) -> None:
     levels, thirds = [], []
-    for name in SHIPPED:
+    for name in NAMED:
         assessment = run.assessed(name, nsumnet.load_estimator(name), surveys=run.size(20_000, 30))
         empty = assessment.table.assign(empty=assessment.table["quantile"].isna()).groupby("parameter")["empty"].mean()
         levels.append(assessment.summary.assign(model=name).join(empty, on="parameter"))
@@ -118,7 +118,7 @@ def paper_design(run: Run) -> None:
 
 def clusters(run: Run) -> None:
     measure = runpy.run_path(str(ROOT / "tests/neural/test_cluster_samples.py"))["coverage"]
-    rows = [{"model": name, **measure(name, run.size(1000, 5))} for name in SHIPPED]
+    rows = [{"model": name, **measure(name, run.size(1000, 5))} for name in NAMED]
     run.publish("cluster-samples", pd.DataFrame(rows))
 
 
