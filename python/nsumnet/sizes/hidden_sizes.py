@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,6 +14,7 @@ from nsumnet.neural.summary import DEGREE_TARGETS
 from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.levels import estimate_and_limits
+from nsumnet.sizes.draws import dependence_table, joint_draws
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,9 +50,10 @@ class Estimates(Displayed):
         level: float,
         notes: list[str],
         reported: str | None,
+        correlations: Callable[[], Mapping[str, Array]] = dict,
     ) -> None:
         self._answers, self._groups, self._population, self._level = answers, groups, population, level
-        self.notes, self._reported = notes, reported
+        self.notes, self._reported, self._correlations = notes, reported, correlations
 
     @cached_property
     def sizes(self) -> pd.DataFrame:
@@ -95,6 +97,18 @@ class Estimates(Displayed):
             for probability, share in zip(answer.probabilities, shares, strict=True)
         ]
         return pd.DataFrame(rows, columns=["model", "group", "probability", "size"])
+
+    @cached_property
+    def dependence(self) -> pd.DataFrame:
+        """The correlation between the errors of each pair of hidden groups, which `draws` gives its normal scores."""
+        return dependence_table(self._correlations(), [group.name for group in self._groups])
+
+    def draws(self, n: int = 4000, seed: int = 0) -> pd.DataFrame:
+        """Joint draws of the sizes, for intervals of sums and ratios: a row for each model, draw and group.
+
+        Each group's draws have the reported quantiles. They are empty for a group that has no interval.
+        """
+        return joint_draws(self.quantiles, self.dependence, self._population, n, seed)
 
     def plot(self) -> "Figure":
         """A forest plot on a log scale, with the models side by side for each group."""

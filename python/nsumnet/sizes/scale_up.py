@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from nsumnet.errors import InputError
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.sizes.hidden_sizes import Estimates, Group
 from nsumnet.sizes.methods import Method, Models, Network, merged_notes, resolve
+from nsumnet.sizes.shared_errors import correlations
 from nsumnet.sizes.visibility import Visibility, read_visibility
 from nsumnet.sizes.widening import vouched_for
 from nsumnet.survey.declaration import Survey, sample_of
@@ -76,7 +78,8 @@ def estimate(
     request = Request(survey.hidden, checked_level(level), replicates, checked_seed(seed))
     visible, methods = read_visibility(visibility, survey.hidden), resolve(models)
 
-    answers = {name: method(sample, request) for name, method in methods.items()}
+    unadjusted = {name: method(sample, request) for name, method in methods.items()}
+    answers = dict(unadjusted)
     for name, method in methods.items():
         if isinstance(method, Network) and _family(method) == "field":
             answers[name] = vouched_for(answers[name], survey, widens=method.trained.shipped)
@@ -103,4 +106,6 @@ def estimate(
         Group(name, respondents[k], ties[k], visible[k].value if k in visible else 1.0)
         for k, name in enumerate(survey.hidden)
     ]
-    return Estimates(answers, groups, survey.population, request.level, notes, reported)
+    biased = {name for name, family in families.items() if family == "field"}
+    correlate = partial(correlations, sample, unadjusted, answers, biased, request.seed)
+    return Estimates(answers, groups, survey.population, request.level, notes, reported, correlate)

@@ -13,7 +13,7 @@ import numpy as np
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.files.names import Names
-from nsumnet.quantiles.curve import normal_scores, through
+from nsumnet.quantiles.curve import normal_scores, positive_through, through
 
 __all__ = ["Visibility", "read_visibility"]
 
@@ -28,6 +28,11 @@ class Visibility:
     def __str__(self) -> str:
         return f"{self.value:g}" + (" (95% interval {:g} to {:g})".format(*self.limits) if self.limits else "")
 
+    @property
+    def stated(self) -> float | tuple[float, float, float]:
+        """As a user gives it."""
+        return (self.value, *self.limits) if self.limits else self.value
+
     def correct(self, quantiles: Array, probabilities: Sequence[float]) -> Array:
         """(Q,) quantiles of reported prevalence -> of true prevalence."""
         if self.limits is None or np.isnan(quantiles).any():
@@ -35,10 +40,7 @@ class Visibility:
         scores = normal_scores((np.arange(POINTS) + 0.5) / POINTS)
         stated = np.array([self.limits[0], self.value, self.limits[1]])
         logits = through(scores, normal_scores([0.025, 0.5, 0.975]), np.log(stated / (1 - stated)))
-        if quantiles[0] > 0:
-            reported = np.exp(through(scores, normal_scores(probabilities), np.log(quantiles)))
-        else:
-            reported = np.maximum(through(scores, normal_scores(probabilities), quantiles), 0)
+        reported = positive_through(scores, normal_scores(probabilities), quantiles)
         corrected = np.quantile(np.outer(reported, 1 + np.exp(-logits.clip(-300))), probabilities)
         # The estimate is the same with or without the interval.
         middle = len(quantiles) // 2
