@@ -20,25 +20,25 @@ if TYPE_CHECKING:
     from nsumnet.survey.declaration import Survey
 
 
-def _visibility(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, Any] | None:
-    example = "msm=0.5 or msm=0.5:0.3:0.7"
-    visibility: dict[str, Any] = {}
+def numbers_by_group(values: tuple[str, ...], example: str, lengths: tuple[int, ...]) -> dict[str, Any] | None:
+    """Repeated GROUP=A:B:C options. A lone number stays bare."""
+    found: dict[str, Any] = {}
     for name, text in assignments(values, example).items():
         try:
             numbers = tuple(map(float, text.split(":")))
         except ValueError:
             numbers = ()
-        if len(numbers) not in (1, 3):
+        if len(numbers) not in lengths:
             raise click.BadParameter(f"'{name}={text}' is not of the form {example}.")
-        visibility[name] = numbers if len(numbers) == 3 else numbers[0]
-    return visibility or None
+        found[name] = numbers if len(numbers) > 1 else numbers[0]
+    return found or None
 
 
-@click.command()
-@survey_options()
-@models_option
-@level_option
-@click.option(
+def _visibility(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, Any] | None:
+    return numbers_by_group(values, "msm=0.5 or msm=0.5:0.3:0.7", (1, 3))
+
+
+visibility_option = click.option(
     "--visibility",
     metavar="GROUP=V[:LOWER:UPPER]",
     multiple=True,
@@ -46,6 +46,13 @@ def _visibility(_context: click.Context, _option: click.Parameter, values: tuple
     help="Share of ties to a hidden group that respondents are aware of, relative to the known groups, with its 95% "
     "interval. Repeat it for each group.",
 )
+
+
+@click.command()
+@survey_options()
+@models_option
+@level_option
+@visibility_option
 @click.option("--replicates", type=int, default=2000, show_default=True, help="Bootstrap replicates of the baselines.")
 @seed_option
 @format_option

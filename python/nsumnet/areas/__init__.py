@@ -1,0 +1,1 @@
+"""Where, and is it growing? Hidden groups compared between areas or waves."""

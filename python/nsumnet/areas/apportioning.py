@@ -1,0 +1,101 @@
+"""From one group's rates r_a in the areas to its ratios, shares and sizes.
+
+    ratio_a = r_a / sum_b W_b r_b,  or  r_a / r_reference        W_b: the area's share of the survey's weight
+    share_a = N_a r_a / sum_b N_b r_b                            N_b: its people
+    size_a = share_a * the group's total
+
+Estimates come from the rates' estimates, so that they add up. Limits come from their draws.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.areas.by_area import RATIOS, SHARES, SIZES
+from nsumnet.areas.centre import totals_by_area
+from nsumnet.areas.national import National
+from nsumnet.areas.rates import Rates
+from nsumnet.arrays import Array
+from nsumnet.quantiles.curve import correlated_scores, correlation_of
+from nsumnet.survey.sample import Sample
+
+__all__ = ["Whole", "ratios", "with_sizes"]
+
+
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """W, which has a sampling error of its own unless the areas are strata."""
+
+    weights: Array  # (A,)
+    draws: Array  # (A, N)
+
+    @classmethod
+    def of(cls, sample: Sample, codes: Array, areas: int, seed: int, count: int) -> "Whole":
+        sampling = sample.sampling
+        weights = totals_by_area(sampling.shares[None], codes, areas)[:, 0]
+        covariance = sampling.covariance(((codes == np.arange(areas)[:, None]) - weights[:, None]) * sampling.shares)
+        relative_error = np.sqrt(np.diag(covariance)) / np.maximum(weights, 1e-300)
+        scores = correlated_scores(np.random.default_rng([seed, 0, 3]), correlation_of(covariance), count)
+        draws = weights[:, None] * np.exp(relative_error[:, None] * scores)
+        return cls(weights, draws / draws.sum(axis=0))
+
+
+def _divided(above: Array | float, below: Array | float) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.divide(above, below)
+
+
+def _with_limits(rates: Rates, estimate: Array, draws: Array, level: float, most: Array | float) -> Array:
+    """(A, 3). Where nobody reported a tie, a draw is 0 / 0: it could be anything from zero to `most`."""
+    unknown, most = np.isnan(draws), np.reshape(most, (-1, 1))
+    lower = np.quantile(np.where(unknown, 0, draws), (1 - level) / 2, axis=1, method="nearest")
+    upper = np.quantile(np.where(unknown, most, draws), (1 + level) / 2, axis=1, method="nearest")
+    estimate = np.where(np.isfinite(estimate), estimate, np.nan)
+    numbers = np.column_stack([estimate, np.fmin(lower, estimate), np.fmax(upper, estimate)])
+    numbers[list(rates.refusals)] = np.nan
+    return numbers
+
+
+def ratios(rates: Rates, whole: Whole, reference: int | None, level: float) -> pd.DataFrame:
+    """A row for each area, with its ratio and status."""
+    status = np.where(rates.at_bound, "at_bound", "ok").astype(object)
+    if reference is None:
+        estimate = _divided(rates.estimate, whole.weights @ rates.estimate)
+        draws = _divided(rates.draws, (whole.draws * rates.draws).sum(axis=0))
+        numbers = _with_limits(rates, estimate, draws, level, _divided(1, whole.weights))
+    elif reference in rates.refusals:
+        numbers, status[:] = np.full((len(status), 3), np.nan), "no_reference"
+    else:
+        estimate, draws = (_divided(values, values[reference]) for values in (rates.estimate, rates.draws))
+        numbers = _with_limits(rates, estimate, draws, level, np.inf)
+        numbers[reference] = 1
+        if not rates.estimate[reference]:
+            status[:] = "no_reference"
+    status[rates.estimate == 0] = "no_ties"
+    status[list(rates.refusals)] = "out_of_range"
+    return pd.DataFrame(numbers, columns=RATIOS).assign(status=status)
+
+
+def _lean(rates: Rates, people: Array, known_ties: Array) -> float:
+    """The survey's own total counts each area by its ties, not its people. This is how much that raises it."""
+    if not np.nansum(rates.estimate):
+        return 1.0
+    return float(np.average(rates.estimate, weights=known_ties) / np.average(rates.estimate, weights=people))
+
+
+def with_sizes(
+    rows: pd.DataFrame, rates: Rates, people: Array, total: National, known_ties: Array, level: float
+) -> pd.DataFrame:
+    """The rows of `ratios`, with shares and sizes. A size's limits hold with and without the total's lean."""
+    members, drawn = people * rates.estimate, people[:, None] * rates.draws
+    estimate, draws = _divided(members, members.sum()), _divided(drawn, drawn.sum(axis=0))
+    rows = rows.join(pd.DataFrame(_with_limits(rates, estimate, draws, level, 1), columns=SHARES))
+    if np.isnan(total.estimate):
+        return rows
+    total_draws, lean = total.draws(draws.shape[1]), _lean(rates, people, known_ties) if total.from_survey else 1
+    most = np.quantile(total_draws, (1 + level) / 2)
+    sizes = _with_limits(rates, estimate * total.estimate, draws * total_draws, level, most)
+    sizes *= [1, min(1 / lean, 1), max(1 / lean, 1)]
+    rows.loc[(sizes[:, 2] > people) & (rows["status"] == "ok"), "status"] = "at_bound"
+    return rows.join(pd.DataFrame(np.minimum(sizes, people[:, None]), columns=SIZES))

@@ -1,0 +1,155 @@
+"""A hidden group's reported prevalence in every area, as joint draws.
+
+Each area is a domain of the survey, and `uneven` gives its sampling error. The design's covariance joins areas that
+share clusters, and each area's degree errs as `centre` says. Only ratios between these rates mean anything.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nsumnet.areas.centre import Centre, totals_by_area
+from nsumnet.arrays import Array
+from nsumnet.errors import InputError
+from nsumnet.neural.estimator import shipped, trained_part
+from nsumnet.neural.moments import Ratios, Totals
+from nsumnet.overdispersed.completion import completions_and_notes
+from nsumnet.quantiles.curve import correlated_scores, correlation_of, normal_scores, through
+from nsumnet.quantiles.levels import LEVELS, bounds_reached
+from nsumnet.sizes.shared_errors import shares_of_total
+from nsumnet.survey.sample import Sample
+
+__all__ = ["AreaModel", "Rates", "completed_by_area", "pooled"]
+
+# Much of uneven's interval is for a tail that the sample may have missed. Two independent samples of one population
+# miss the same tail, so their errors have a correlation of about 0.5 (data-raw/comparisons.py tails). Areas' tails are
+# alike but not the same, so they are given half of that.
+SHARED_TAIL = 0.25
+# With this many design degrees of freedom, a correlation between areas counts for half.
+HALF_TRUSTED = 3
+# For an area without a number: the sd of log prevalence between areas, and between the clusters of one.
+AREA_SD, CLUSTER_SD = 1.0, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Of one group. An area without a number has a rough rate, since it is still part of the whole."""
+
+    estimate: Array  # (A,)
+    draws: Array  # (A, N)
+    refusals: dict[int, str]  # why an area has no number
+    at_bound: Array  # (A,)
+
+
+def pooled(parts: Sequence[Rates]) -> Rates:
+    """Over the completions of a survey."""
+    return Rates(
+        np.mean([part.estimate for part in parts], axis=0),
+        np.concatenate([part.draws for part in parts], axis=1),
+        {area: reason for part in parts for area, reason in part.refusals.items()},
+        np.mean([part.at_bound for part in parts], axis=0) >= 0.5,
+    )
+
+
+def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sample], list[str]]:
+    """Exact samples, and notes. Each area's counts come from its own fit: one for all would draw the areas together."""
+    completed, notes = completions_and_notes(sample, seed)
+    if sample.ranges is None:
+        return completed, notes
+    fewest = shipped("uneven").design.effective_respondents[0]
+    for area in range(codes.max() + 1):
+        inside = (codes == area) & (sample.sampling.weights > 0)
+        if inside.sum() < fewest:
+            continue
+        try:
+            own = completions_and_notes(sample.within(inside), seed)[0]
+        except InputError:
+            continue
+        for whole, part in zip(completed, own, strict=False):
+            whole.known[:, inside], whole.hidden[:, inside] = part.known[:, inside], part.hidden[:, inside]
+    return completed, notes
+
+
+def _with_one_tie(sample: Sample, codes: Array, empty: Array) -> Sample:
+    """One tie for a typical respondent, in each (area, group) that has none. Exact upper limits are made so."""
+    hidden = sample.hidden.copy()
+    for area, group in np.argwhere(empty):
+        rows = np.flatnonzero((codes == area) & (sample.sampling.weights > 0) & np.isfinite(hidden[group]))
+        if len(rows):
+            weights, total = sample.sampling.shares[rows], sample.total[rows]
+            unusual = abs(np.log(weights * weights.sum() / (weights @ weights)))
+            unusual += abs(np.log1p(total) - np.log1p(np.average(total, weights=weights))) / 4
+            hidden[group, rows[unusual.argmin()]] = 1
+    return replace(sample, hidden=hidden)
+
+
+class AreaModel:
+    """`uneven` on each area of an exact sample. An area whose number is in no column's `codes` was not surveyed."""
+
+    def __init__(self, sample: Sample, codes: Array, areas: int, draws: int, seed: Sequence[int]) -> None:
+        network, centre = shipped("uneven"), Centre(sample, codes, areas)
+        sample = centre.balanced()
+        # The known groups' total prevalence cancels from every ratio, so it may as well be in the network's range.
+        total = sample.prevalence.sum()
+        self.sample = replace(
+            sample, prevalence=sample.prevalence * np.clip(total, *network.design.known_prevalence) / total
+        )
+        self.codes, self.areas, self.seed = codes, areas, seed
+        self.degree_errors = centre.errors(np.random.default_rng([*seed, 0]), draws)
+
+        weights = sample.sampling.shares
+        self.known_ties = totals_by_area((sample.total * weights)[None], codes, areas)[:, 0]
+        self.empty = totals_by_area(np.nan_to_num(sample.hidden) * weights, codes, areas) == 0
+        padded = _with_one_tie(self.sample, codes, self.empty)
+        self.posteriors = [trained_part(network).posterior(padded.within(codes == area)) for area in range(areas)]
+        self.bounds = trained_part(network).bounds["prevalence"]
+
+    def _correlation(self, group: int, chosen: Array) -> Array:
+        """Between the errors of the chosen areas' log rates."""
+        sample = self.sample.answered(group)
+        sampling, inside = sample.sampling, self.codes == chosen[:, None]
+        ties = shares_of_total(inside * sample.hidden, sampling.weights)
+        residuals = (ties - shares_of_total(inside * sample.total, sampling.weights)) * ties.any(axis=1, keepdims=True)
+        freedom = np.array([sampling.within(one).degrees_of_freedom for one in inside])
+        trust = np.sqrt(freedom / (freedom + HALF_TRUSTED))
+        by_design = correlation_of(sampling.covariance(residuals)) * np.outer(trust, trust) + np.diag(1 - trust**2)
+        return SHARED_TAIL + (1 - SHARED_TAIL) * by_design
+
+    def _rough(self, group: int, area: int, usual: float) -> tuple[float, float]:
+        """The mean and sd of the log rate of an area without a number: the usual rate, moved by what it reported."""
+        domain = self.sample.answered(group).within(self.codes == area)
+        if not domain.total @ domain.sampling.weights > 0:
+            return usual, AREA_SD
+        seen = Ratios.of(domain.hidden, Totals(domain, math.inf))
+        own = float(seen.log_ratio[0]) + math.log(domain.prevalence.sum())
+        # Twice the standard error, since so few respondents understate it.
+        variance = 4 * max(seen.variance[0], seen.independent[0])
+        variance += CLUSTER_SD**2 / (domain.sampling.degrees_of_freedom + 1)
+        weight = AREA_SD**2 / (AREA_SD**2 + variance)
+        return usual + weight * (own - usual), math.sqrt(weight * variance)
+
+    def rates(self, group: int) -> Rates:
+        # Every group starts from the same seed, so that its numbers do not depend on which others are declared.
+        rng, count = np.random.default_rng([*self.seed, 1]), self.degree_errors.shape[1]
+        quantiles = np.array([posterior.log_prevalence[group] for posterior in self.posteriors])
+        reasons = [posterior.refusal or posterior.group_refusals.get(group) for posterior in self.posteriors]
+        refusals = {area: reason for area, reason in enumerate(reasons) if reason}
+        answering = np.flatnonzero([not reason for reason in reasons])
+        medians, logs = quantiles[:, len(LEVELS) // 2].copy(), np.full((self.areas, count), np.nan)
+
+        if len(answering):
+            scores = correlated_scores(rng, self._correlation(group, answering), count)
+            for area, own in zip(answering.tolist(), scores, strict=True):
+                logs[area] = through(own, normal_scores(LEVELS), quantiles[area])
+            usual = math.log(np.average(np.exp(medians[answering]), weights=self.known_ties[answering]))
+            for area in refusals:
+                medians[area], sd = self._rough(group, area, usual)
+                logs[area] = rng.normal(medians[area], sd, count)
+
+        # Without ties, half of the draws are zero and half are those of one tie: the mid-p limit of a Poisson count.
+        empty = self.empty[:, group] & np.isin(np.arange(self.areas), answering)
+        draws = np.exp(logs + self.degree_errors)
+        draws[empty] *= rng.random((empty.sum(), count)) < 0.5
+        return Rates(np.where(empty, 0, np.exp(medians)), draws, refusals, bounds_reached(quantiles, *self.bounds))
