@@ -56,8 +56,9 @@ def test_summaries_are_refused_wherever_they_stand(declare, answers, form):
 
 def test_codes_gaps_and_a_top_code_do_not_hide_a_total(declare, answers):
     answers.loc[:1, "nurses"] = [99, np.nan]
-    with pytest.raises(InputError, match="totals"):
-        declare(stacked(answers, total(answers)), top_code=30, missing_codes=99, weights=None)
+    for added in (answers, answers.replace({"nurses": {99: np.nan}})):
+        with pytest.raises(InputError, match="totals"):
+            declare(stacked(answers, total(added)), top_code=30, missing_codes=99, weights=None)
 
 
 def test_a_summary_without_weight_is_left_out(declare, answers):

@@ -113,7 +113,11 @@ def dominant(counts: Mapping[str, Array], weights: Array, index: pd.Index) -> li
     if (share := weights.max() / weights.sum()) > 0.5:
         where = row(index, int(weights.argmax()))
         notes.append(f"Warning: {where} holds {percent(share)} of the weight. Check {option('weights')}.")
+    heaviest = weights.max()
     for name, answers in counts.items():
+        # In a large survey, this bound settles it at a fraction of the cost.
+        if answers.max() * heaviest < answers @ weights / 2:
+            continue
         ties = np.where(answers > 0, answers * weights, 0)
         top = int(ties.argmax())
         if answers[top] >= _SMALL_ANSWER and ties[top] > ties.sum() / 2:

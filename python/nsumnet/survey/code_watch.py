@@ -83,9 +83,9 @@ class CodeWatch:
         """Columns of a few small values that lack the zeros which any counts of their mean would hold."""
         lacking = {}
         for name, tally in self.tallies.items():
-            if tally is not None:
+            if tally is not None and tally[0] <= tally.sum() / 50:
                 expected = tally.sum() * math.exp(-np.average(np.arange(len(tally)), weights=tally))
-                if tally[0] <= min(expected / 10, tally.sum() / 50):
+                if tally[0] <= expected / 10:
                     lacking[name] = expected
         # Columns too short to tell alone can tell together.
         together = len(lacking) > len(self.tallies) / 2 and sum(lacking.values()) >= _ZEROS / 2

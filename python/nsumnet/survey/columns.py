@@ -30,6 +30,8 @@ def label_of(cell: Any) -> str:
     """A workbook may hold one cluster as 7, 7.0 and "7". Text stays as it is written: "1.1" is not "1.10"."""
     if isinstance(cell, str):
         return unicodedata.normalize("NFKC", cell).strip()
+    if isinstance(cell, int | np.integer):
+        return str(cell)
     if is_blank(cell):
         return ""
     return str(int(cell)) if isinstance(cell, float | np.floating) and float(cell).is_integer() else str(cell)
@@ -53,13 +55,13 @@ def read_labels(column: pd.Series, keyword: str) -> Labels:
     codes, cells = distinct(column)
     written = np.array([label_of(cell) for cell in cells], object)
     # Numbers have one spelling already.
-    plain = written if pd.api.types.is_numeric_dtype(column) else np.array(list(map(plain_label, written)), object)
-    merged = pd.factorize(plain)[0]
+    numeric = pd.api.types.is_numeric_dtype(column)
+    merged = pd.factorize(written if numeric else np.array(list(map(plain_label, written)), object))[0]
     names = written[np.unique(merged, return_index=True)[1]]
     codes = merged[codes]
     remedy = f"Fill them in, remove those rows, or name another column in {option(keyword)}."
     refuse(column, (names == "")[codes], f"rows without a label for {keyword}", remedy)
-    notes = doubtful_labels(names, column.name)
+    notes = [] if numeric else doubtful_labels(names, column.name)
     if len(respelt := np.flatnonzero(written != names[merged])):
         pairs = listing((f"{quote(written[at])} as {quote(names[merged[at]])}" for at in respelt), 3)
         notes.append(f"Spellings of one number in column {quote(column.name)} are read as one label: {pairs}.")

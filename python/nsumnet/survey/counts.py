@@ -61,6 +61,8 @@ def caps_by_position(top_code: float | dict[str, float] | None, columns: Names, 
 def _piles(values: Array, cap: float) -> list[tuple[int, int]]:
     """Usual codes for no answer that stand out from the answers around them, and how often each occurs."""
     high = values[values >= 30]
+    if not len(high):
+        return []
     coded = np.isin(high, _USUAL_CODES)
     others = high[~coded]
     piles = []
@@ -86,6 +88,8 @@ class CountReader:
 
     def clear_codes(self, column: pd.Series, values: Array, unread: Array) -> None:
         """Turn missing codes into NaN, in place. Any other cell must be empty or a number."""
+        if not self.codes and not unread.any():
+            return
         coded = np.isin(values, [code for code in self.codes if not isinstance(code, str)])
         if unread.any():
             words = {fold(code) for code in self.codes if isinstance(code, str)}

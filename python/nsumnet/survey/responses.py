@@ -42,7 +42,11 @@ def _summary_rows(frame: pd.DataFrame, table: Array, keywords: Keywords, columns
         left_out = read_numbers(frame.iloc[:, columns.find(keywords.weights, option("weights"))])[0] == 0
     known = len(keywords.known)
     extra = [values for values in table[known:] if known < _ENOUGH_COLUMNS and not np.isnan(values).any()]
-    return check_summary_rows(frame, [*table[:known], *extra], left_out)
+    written = [*table[:known], *extra]
+    # A spreadsheet adds up missing codes like any other number, and a statistics package leaves them out.
+    if codes := [code for code in keywords.missing_codes if not isinstance(code, str)]:
+        check_summary_rows(frame, [np.where(np.isin(values, codes), np.nan, values) for values in written], left_out)
+    return check_summary_rows(frame, written, left_out)
 
 
 def _blanks_note(zeroed: dict[str, int], refusals: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ cannot explain it, or when the row also calls itself a total.
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -36,11 +36,20 @@ def _filled(values: Array) -> Array:
     return np.where(np.abs(values) < 1e12, values, 0)
 
 
-def _label(frame: pd.DataFrame, at: int) -> str | None:
-    """The short text, if any, by which a row calls itself a total or a mean."""
-    cells = [frame.index[at], *frame.iloc[at, :_FIRST_COLUMNS]]
-    cells = [part for cell in cells for part in (cell if isinstance(cell, tuple) else [cell])]
-    return next((cell for cell in cells if isinstance(cell, str) and len(cell) < 40 and _WORD.search(fold(cell))), None)
+def _labels(frame: pd.DataFrame, rows: Iterable[int]) -> dict[int, str]:
+    """The short text by which any of these rows calls itself a total or a mean."""
+    rows = list(rows)
+    texts = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)] + _text_columns(frame)
+    return {
+        at: cell
+        for column in texts
+        for at, cell in zip(rows, column.take(rows), strict=True)
+        if isinstance(cell, str) and len(cell) < 40 and _WORD.search(fold(cell))
+    }
+
+
+def _text_columns(frame: pd.DataFrame) -> list[pd.Series]:
+    return [frame.iloc[:, at] for at, dtype in enumerate(frame.dtypes.iloc[:_FIRST_COLUMNS]) if dtype.kind in "OU"]
 
 
 def _sums_of_rows_above(table: list[Array], ties: Array) -> Array:
@@ -89,11 +98,11 @@ def _subtotals(frame: pd.DataFrame, table: list[Array], ties: Array) -> list[int
     certain = max((k for k, log_chance in enumerate(log_chances, 1) if log_chance < math.log(_CHANCE)), default=0)
     found = list(matches[:certain])
     # A word such as "average" may be a true respondent's answer to another question, but then it is common.
-    rest = [at for at in matches[len(found) :][:50] if _label(frame, at)]
+    rest = list(_labels(frame, matches[certain:]))
     if not rest:
         return found
     others = np.setdiff1d(np.linspace(0, len(ties) - 1, 30).astype(int), matches)
-    return found + (rest if sum(bool(_label(frame, at)) for at in others) <= 2 else [])
+    return found + (rest if len(_labels(frame, others)) <= 2 else [])
 
 
 def _bodies(rows: int, at: int) -> Iterator[tuple[int, int]]:
@@ -158,20 +167,19 @@ def _means(table: list[Array]) -> list[int]:
 def _is_filled_in(frame: pd.DataFrame, at: int) -> bool:
     """Whether a row has a respondent's other details, so that its means may have been imputed."""
     cells = list(frame.iloc[at, :_FIRST_COLUMNS])
-    return not (_label(frame, at) or any(map(is_blank, cells)) or all(map(is_number, cells)))
+    return not (_labels(frame, [at]) or any(map(is_blank, cells)) or all(map(is_number, cells)))
 
 
 def _labelled_ends(frame: pd.DataFrame, left_out: Array) -> dict[int, str]:
     """Rows at either end that call themselves summaries, where the rows in between do not."""
     rows = len(frame)
     ends = sorted({*range(min(_EDGE, rows)), *range(max(rows - _EDGE, 0), rows)})
-    labelled = {at: label for at in ends if not left_out[at] and (label := _label(frame, at))}
-    if not labelled:
-        return {}
-    texts = [column for _, column in frame.iloc[:, :_FIRST_COLUMNS].items() if column.dtype.kind == "O"]
-    uses = {label: sum(int(column.isin([label]).sum()) for column in texts) for label in set(labelled.values())}
-    own = {at: list(map(str, frame.iloc[at, :_FIRST_COLUMNS])).count(label) for at, label in labelled.items()}
-    return {at: label for at, label in labelled.items() if uses[label] <= own[at]}
+    labelled = _labels(frame, (at for at in ends if not left_out[at]))
+    return {
+        at: label
+        for at, label in sorted(labelled.items())
+        if all(column.isin([label]).sum() <= 1 for column in _text_columns(frame))
+    }
 
 
 def _totals(frame: pd.DataFrame, table: list[Array]) -> set[int]:
