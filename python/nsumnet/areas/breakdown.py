@@ -18,6 +18,7 @@ from nsumnet.arguments import checked_level, checked_seed
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import option
+from nsumnet.overdispersed.open_bands import open_band_notes
 from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.sizes.visibility import read_visibility
 from nsumnet.survey.declaration import Survey, sample_of
@@ -95,8 +96,8 @@ def break_down(
     table = pd.concat(parts, ignore_index=True).reindex(columns=COLUMNS)
 
     against = None if compared is None else names[compared]
-    notes = [*survey.notes, *areas.notes, *completion_notes, *caveats.assumptions(areas, len(sample.known))]
-    notes += caveats.gaps(table, names, refusals, against)
+    notes = [*survey.notes, *areas.notes, *completion_notes, *open_band_notes(sample, survey.hidden)]
+    notes += caveats.assumptions(areas, len(sample.known)) + caveats.gaps(table, names, refusals, against)
     if census:
         notes += census.notes + caveats.on_populations(census, names, whole.weights, table)
         notes += caveats.on_totals(survey.hidden, outside, visible) + national_notes
