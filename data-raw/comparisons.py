@@ -185,7 +185,7 @@ def in_bands(countries: int) -> pd.DataFrame:
 
 
 def bands(run: Run) -> None:
-    run.publish("break-down-bands", in_bands(run.size(60, 1)))
+    run.publish("break-down-bands", in_bands(run.size(40, 1)))
 
 
 def draws_coverage(model: str, surveys: int, design: nsumnet.Design | None = None, prior: Any = None) -> pd.DataFrame:
@@ -210,7 +210,7 @@ def draws(run: Run) -> None:
         "paper's": {"prior": nsumnet.PAPER_PRIOR, "design": nsumnet.PAPER_DESIGN},
     }
     tables = [
-        draws_coverage(model, run.size(2000, 2), **setting).assign(model=model, prior=name)
+        draws_coverage(model, run.size(1200, 2), **setting).assign(model=model, prior=name)
         for model in ("field", "standard")
         for name, setting in settings.items()
     ]

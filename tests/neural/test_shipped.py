@@ -6,7 +6,7 @@ import pytest
 import nsumnet
 from calibration import against_closed_form, on_paper_design
 from checks import STRESSES, capped_coverage, size_row, width_at
-from nsumnet.neural.storage import PRETRAINED, SHIPPED
+from nsumnet.neural.storage import NAMED, PRETRAINED
 
 
 def test_the_standard_network_gives_the_closed_form_posterior():
@@ -31,7 +31,7 @@ def test_the_shipped_networks_beat_the_paper_on_its_design(needs):
     assert min(table["coverage"].min() for table in tables) >= 0.917
 
 
-@pytest.mark.parametrize("model", SHIPPED)
+@pytest.mark.parametrize("model", NAMED)
 def test_coverage_is_nominal_on_the_shipped_prior(needs, model):
     needs("joblib", "statsmodels")
     summary = nsumnet.assess(model, design=nsumnet.Design(respondents=(30, 2000)), surveys=600, seed=11).summary
@@ -39,7 +39,7 @@ def test_coverage_is_nominal_on_the_shipped_prior(needs, model):
     assert (abs(summary["coverage"] - summary["level"]) <= 0.02 + 2 * error).all()
 
 
-@pytest.mark.parametrize("model", SHIPPED)
+@pytest.mark.parametrize("model", NAMED)
 def test_each_file_is_small_and_records_its_range_and_coverage(model):
     estimator = nsumnet.load_estimator(model)
     assert (PRETRAINED / f"{model}.safetensors").stat().st_size <= 1_000_000
