@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. The modules that define them are not.
 """
 
+from nsumnet.areas.breakdown import break_down
 from nsumnet.checks.back_estimation import back_estimate
 from nsumnet.checks.comparison import compare_models
 from nsumnet.checks.fit import check_fit
@@ -18,6 +19,7 @@ from nsumnet.models.paper import PRIOR as PAPER_PRIOR
 from nsumnet.models.priors import Beta, LogUniform, Normal, Uniform
 from nsumnet.models.simulation import simulate
 from nsumnet.neural.estimator import Estimator, load_estimator
+from nsumnet.reporting.document import report
 from nsumnet.sizes.hidden_sizes import Estimates
 from nsumnet.sizes.scale_up import estimate
 from nsumnet.survey.declaration import Survey
@@ -44,6 +46,7 @@ __all__ = [
     "assess",
     "back_estimate",
     "barrier",
+    "break_down",
     "check_fit",
     "compare_models",
     "conformalize",
@@ -55,6 +58,7 @@ __all__ = [
     "load_example",
     "load_networkreporting",
     "read_survey",
+    "report",
     "simulate",
     "top_coding",
     "train",

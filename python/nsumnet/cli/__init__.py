@@ -1,14 +1,14 @@
 """The `nsumnet` command."""
 
-from typing import Any
-
 import click
 
 from nsumnet.cli.assess_command import assess
+from nsumnet.cli.break_down_command import break_down
 from nsumnet.cli.check_command import check
 from nsumnet.cli.degrees_command import degrees
 from nsumnet.cli.estimate_command import estimate
 from nsumnet.cli.failures import Commands
+from nsumnet.cli.report_command import report
 from nsumnet.cli.train_command import train
 
 __all__ = ["main"]
@@ -23,5 +23,5 @@ def main() -> None:
     """
 
 
-for command in (estimate, degrees, check, train, assess):
+for command in (estimate, break_down, degrees, check, report, train, assess):
     main.add_command(command)

@@ -22,9 +22,20 @@ from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.curve import normal_scores
 from nsumnet.survey.declaration import Survey
 
-__all__ = ["LEAST_EACH_SIDE", "LEAST_FACTOR", "RECORD_SD", "Doubt", "doubt", "vouched_for", "widen"]
+__all__ = [
+    "LEAST_EACH_SIDE",
+    "LEAST_FACTOR",
+    "RECORD_FACTOR",
+    "RECORD_SD",
+    "Doubt",
+    "declared_alike",
+    "doubt",
+    "vouched_for",
+    "widen",
+]
 
 RECORD_SD = 1.11
+RECORD_FACTOR = math.exp(RECORD_SD * NormalDist().inv_cdf(0.975))  # each way, at 95%
 # The known groups vary enough when field's 95% interval reaches this factor each way.
 LEAST_FACTOR = 4
 LEAST_EACH_SIDE = 2
@@ -68,7 +79,7 @@ def widen(quantiles: Array, probabilities: Sequence[float], sd: float = RECORD_S
     return np.where(scores < 0, np.minimum(quantiles, record), np.maximum(quantiles, record))
 
 
-def _declared_alike(survey: Survey) -> tuple[str, ...]:
+def declared_alike(survey: Survey) -> tuple[str, ...]:
     return survey.hidden if survey.alike is True else survey.alike or ()
 
 
@@ -96,8 +107,7 @@ def _advice(doubts: Mapping[str, Doubt], sizes: Mapping[str, float]) -> str:
 
 
 def _consequence(doubted: Sequence[str], widened: Sequence[str], widens: bool) -> str:
-    factor = math.exp(RECORD_SD * NormalDist().inv_cdf(0.975))
-    record = f"the track record of real surveys (at 95%, a factor of {factor:.1f} each way)"
+    record = f"the track record of real surveys (at 95%, a factor of {RECORD_FACTOR:.1f} each way)"
     if not widens:
         return f"Your own network's intervals are not widened, and may be too narrow: compare them with {record}."
     if not widened:
@@ -109,7 +119,7 @@ def _consequence(doubted: Sequence[str], widened: Sequence[str], widens: bool) -
 def vouched_for(answer: Answer, survey: Survey, widens: bool) -> Answer:
     """A `field` network's answer, with a warning where the known groups cannot vouch, and widened there if `widens`."""
     known = np.array(list(survey.known.values())) / survey.population
-    alike, notes = _declared_alike(survey), list(answer.notes)
+    alike, notes = declared_alike(survey), list(answer.notes)
     prevalence, status = answer.prevalence.copy(), list(answer.status)
     doubts, sizes, widened = {}, {}, []
     for k, (group, quantiles) in enumerate(zip(survey.hidden, answer.prevalence, strict=True)):

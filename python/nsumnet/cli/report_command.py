@@ -1,0 +1,38 @@
+"""`nsumnet report`."""
+
+import shlex
+from typing import Any
+
+import click
+
+from nsumnet.cli.break_down_command import area_options
+from nsumnet.cli.estimate_command import visibility_option
+from nsumnet.cli.results import check_outputs, print_notes
+from nsumnet.cli.survey_options import seed_option, survey_options
+from nsumnet.reporting.document import write_report
+from nsumnet.survey.declaration import Survey
+
+
+class _Recorded(click.Command):
+    """Keeps its arguments as they were typed, for the report to quote."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["nsumnet.typed"] = shlex.join(["nsumnet", "report", *args])
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=_Recorded)
+@survey_options(needs_hidden=False)
+@area_options(required=False)
+@visibility_option
+@click.option("--title", help="The report's heading.")
+@seed_option
+@click.option("--output", metavar="FILE", default="report.html", show_default=True, help="Where to write it.")
+def report(survey: Survey, output: str, **options: Any) -> None:
+    """Write the whole analysis as one HTML file.
+
+    It opens offline, prints well, and holds no respondent's row.
+    """
+    check_outputs(output)
+    notes = write_report(survey, output, options, click.get_current_context().meta["nsumnet.typed"])
+    print_notes([*notes, f"The report is in {output}."])

@@ -1,0 +1,67 @@
+"""The survey and options of one report, with the results that several of its parts share."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from nsumnet.errors import NotApplicableError
+from nsumnet.reporting.plain_words import in_words
+from nsumnet.sizes.hidden_sizes import Estimates
+from nsumnet.sizes.scale_up import estimate
+from nsumnet.survey.declaration import Survey
+
+__all__ = ["Analysis", "quantiles_by_group"]
+
+
+def quantiles_by_group(fit: Estimates, model: str) -> pd.DataFrame:
+    """A row for each hidden group, and a column for each probability."""
+    rows = fit.quantiles[fit.quantiles["model"] == model]
+    return rows.pivot(index="group", columns="probability", values="size")
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    survey: Survey
+    by: str | None
+    area_options: Mapping[str, Any]  # `break_down`'s reference, populations and totals
+    visibility: Any
+    seed: int
+
+    def need_hidden_groups(self) -> None:
+        if not self.survey.hidden:
+            raise NotApplicableError("No hidden group was named, so there is no size to estimate.")
+
+    def estimated(self, models: Any, survey: Survey | None = None, visible: bool = True) -> Estimates:
+        self.need_hidden_groups()
+        visibility = self.visibility if visible else None
+        return estimate(survey or self.survey, models=models, visibility=visibility, seed=self.seed)
+
+    @cached_property
+    def reported(self) -> Estimates:
+        return self.estimated("field")
+
+    @cached_property
+    def every_model(self) -> Estimates:
+        return self.estimated(None)
+
+    @cached_property
+    def answered(self) -> list[str]:
+        """The hidden groups for which `field` has a number."""
+        sizes = self.reported.sizes
+        return sizes.loc[sizes["estimate"].notna(), "group"].tolist()
+
+    def need_an_answer(self) -> None:
+        if not self.answered:
+            raise NotApplicableError("The reported model gives no number for this survey. The first part says why.")
+
+    def plain(self, notes: Iterable[str]) -> list[str]:
+        names = [*self.survey.known, *self.survey.hidden]
+        return [in_words(note, names) for note in dict.fromkeys(notes)]
+
+    def own_notes(self, notes: Iterable[str]) -> list[str]:
+        """A result's notes, without those that the parts on the answer and the data already give."""
+        said = {*self.survey.notes, *(self.reported.notes if self.survey.hidden else ())}
+        return self.plain(note for note in notes if note not in said)

@@ -1,0 +1,96 @@
+"""What a part of the report is made of. The template draws each kind, and escapes all text."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from nsumnet.output.display import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Bar", "Block", "Code", "Heading", "Histogram", "Histograms", "Ladder", "Notes", "Picture", "Rung", "Text"]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    lead: str = ""  # its first words, in bold
+
+
+@dataclass(frozen=True)
+class Notes:
+    items: Sequence[str]
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str  # a data address
+    alternative: str  # what it shows, for a reader who cannot see it
+    caption: str
+
+    @classmethod
+    def of(cls, figure: "Figure", alternative: str, caption: str) -> "Picture":
+        """The figure as SVG, the same at every run. It is closed."""
+        import matplotlib.pyplot as plt
+
+        content = io.BytesIO()
+        with plt.rc_context({"svg.hashsalt": "nsumnet", "svg.fonttype": "path"}):
+            figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+        plt.close(figure)
+        return cls("data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode(), alternative, caption)
+
+
+@dataclass(frozen=True)
+class Rung:
+    label: str
+    limits: str
+    # Positions along the ladder's axis, in percent.
+    left: float
+    middle: float
+    right: float
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """One group's intervals, as each source of uncertainty is added."""
+
+    group: str
+    rungs: Sequence[Rung]
+    advice: str
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str  # shown under the bar, if any
+    height: float  # as a share of the tallest
+    style: str  # "plain", "round" or "gap"
+
+
+@dataclass(frozen=True)
+class Histogram:
+    group: str
+    remark: str
+    alternative: str
+    bars: Sequence[Bar]
+
+
+@dataclass(frozen=True)
+class Histograms:
+    items: Sequence[Histogram]
+
+
+Block = Heading | Text | Notes | Code | Picture | Ladder | Histograms | Table

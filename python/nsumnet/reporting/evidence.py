@@ -1,0 +1,127 @@
+"""Part 4, the evidence: back-estimation, the other models, and the fit of the reported one."""
+
+import math
+
+from nsumnet.checks.back_estimation import back_estimate
+from nsumnet.checks.fit import check_fit
+from nsumnet.checks.statistics import STATISTICS
+from nsumnet.output.display import Table, interval, number
+from nsumnet.reporting.analysis import Analysis
+from nsumnet.reporting.blocks import Block, Notes, Picture, Text
+from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
+
+__all__ = ["known_groups", "model_fit", "other_models"]
+
+MEANINGS = {
+    "field": "the reported model",
+    "standard": "random mixing",
+    "sbm": "communities",
+    "latent": "social distance",
+    "recall": "imperfect recall",
+    "killworth": "the classical estimator",
+}
+
+
+def known_groups(analysis: Analysis) -> list[Block]:
+    back = back_estimate(analysis.survey, seed=analysis.seed)
+    summary = back.summary.dropna(subset="mean_absolute_log_error")
+    cells = [
+        [
+            f"{row.model} ({MEANINGS[row.model]})",
+            f"{row.covered} of {row.groups}",
+            number(math.exp(row.mean_absolute_log_error), 1),
+        ]
+        for row in summary.itertuples()
+    ]
+    covered = "; ".join(f"{row.model} covers {row.covered} of {row.groups}" for row in summary.itertuples())
+    blocks: list[Block] = [
+        Text(
+            "Each group of known size was treated as hidden, and estimated from the others. An honest 95% interval "
+            "holds about 19 in 20 of the true sizes. That the known groups predict one another does not mean that they "
+            "predict a hidden group, which may be rarer than they are, or of another kind."
+        ),
+        Table(
+            "How well each model finds the known sizes",
+            ["Model", "Inside the 95% interval", "Typical error, as a factor"],
+            "lrr",
+            cells,
+        ),
+    ]
+    if absent := [model for model in back.summary["model"] if model not in set(summary["model"])]:
+        blocks.append(Text(f"With one known group hidden, the survey is outside the range of {joined(absent)}."))
+    if errors := list(back.errors.dropna().sort_values("factor").itertuples()):
+        least, most = errors[0], errors[-1]
+        blocks += [
+            Picture.of(
+                back.plot(),
+                f"Estimated against true sizes of the known groups, a panel for each model: {covered}.",
+                "Estimates of the known groups against their true sizes. A perfect estimate lies on the diagonal.",
+            ),
+            Picture.of(
+                back.plot(kind="errors"),
+                f"Each known group's error against its size. Estimates run from {least.factor:.2f} times the true "
+                f"size, for {least.group}, to {most.factor:.2f} times, for {most.group}.",
+                "Each known group's error against its size. They cannot vouch for a hidden group beyond them.",
+            ),
+        ]
+    return blocks
+
+
+def other_models(analysis: Analysis) -> list[Block]:
+    fit = analysis.every_model
+    cells = [
+        [
+            "" if position else group,
+            row.model,
+            rounded(row.estimate, digits_for(row.lower, row.upper)),
+            span(row.lower, row.upper),
+        ]
+        for group, rows in fit.sizes.groupby("group", sort=False)
+        for position, row in enumerate(rows.itertuples())
+    ]
+    return [
+        Text(
+            "The reported model, field, stands beside Seymour and Marsh's four models and Killworth's classical "
+            "estimator. Those assume that no group is misreported as a whole, so on real surveys their intervals are "
+            "far too narrow. They show how much the estimate itself depends on the model."
+        ),
+        Picture.of(
+            fit.plot(),
+            "Each hidden group's estimate and 95% interval under six models. The table below has the numbers.",
+            "The hidden groups under each model.",
+        ),
+        Table(
+            "Sizes under each model, in people", ["Hidden group", "Model", "Estimate", "95% interval"], "llrr", cells
+        ),
+    ]
+
+
+def model_fit(analysis: Analysis) -> list[Block]:
+    check = check_fit(analysis.survey, models="field", seed=analysis.seed)
+    cells = [
+        [
+            STATISTICS[row.statistic].capitalize(),
+            number(row.observed),
+            interval(number(row.lower), number(row.upper)),
+            number(row.p_value, 3),
+        ]
+        for row in check.table.itertuples()
+    ]
+    verdict = check.summary.iloc[0]
+    meaning = (
+        "It does not describe every feature of the answers. The test on the known groups says more about its intervals."
+        if verdict["rejected"]
+        else "The model is flexible and hard to reject, so this says less than the test on the known groups."
+    )
+    return [
+        Text(
+            f"Surveys like this one were simulated from the reported model. The model {verdict['sentence']} {meaning}"
+        ),
+        Table(
+            "The survey beside the model's simulations",
+            ["Feature", "Observed", "95% of simulations", "p"],
+            "lrrr",
+            cells,
+        ),
+        Notes(analysis.own_notes(check.notes)),
+    ]

@@ -1,0 +1,126 @@
+"""Part 7: a paragraph on the method, the version, and the call that writes the report again."""
+
+import inspect
+import os
+import textwrap
+from collections.abc import Collection, Mapping
+from pprint import pformat
+from typing import Any
+
+import pandas as pd
+
+from nsumnet.output.wording import counted
+from nsumnet.reporting.analysis import Analysis
+from nsumnet.reporting.blocks import Block, Code, Heading, Text
+from nsumnet.reporting.plain_words import joined
+from nsumnet.sizes.widening import RECORD_FACTOR, declared_alike
+from nsumnet.survey.declaration import Survey, declaration_of, sample_of
+
+__all__ = ["provenance", "python_call"]
+
+REFERENCE = (
+    "Seymour, R. G. and Marsh, J. A Neural Estimation Framework for Aggregated Relational Data under Intractable "
+    "Likelihoods."
+)
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, pd.DataFrame):
+        return f"pandas.DataFrame({_literal(value.to_dict('list'))})"
+    plain = (
+        value.to_dict()
+        if isinstance(value, pd.Series)
+        else os.fspath(value)
+        if isinstance(value, os.PathLike)
+        else value
+    )
+    return pformat(plain, width=90, sort_dicts=False, compact=True)
+
+
+def _call(function: str, first: str, keywords: Mapping[str, Any]) -> str:
+    lines = [first, *(f"{name}={_literal(value)}" for name, value in keywords.items())]
+    return f"{function}(\n" + "".join(textwrap.indent(line, "    ") + ",\n" for line in lines) + ")"
+
+
+def python_call(survey: Survey, keywords: Mapping[str, Any]) -> str:
+    """With the keywords of the declaration that are not at their defaults."""
+    defaults = inspect.signature(Survey).parameters
+    declared = {name: value for name, value in declaration_of(survey).items() if value != defaults[name].default}
+    return "\n".join(
+        [
+            "# frame: the survey's data, with a row for each respondent",
+            _call("survey = nsumnet.Survey", "frame", declared),
+            _call("nsumnet.report", "survey", keywords),
+        ]
+    )
+
+
+def _data_sentences(survey: Survey) -> list[str]:
+    sample = sample_of(survey)
+    parts = {
+        "weights": survey.weights,
+        "clusters": survey.cluster,
+        "strata": survey.strata,
+        "replicate weights": survey.replicate_weights,
+    }
+    design = [name for name, declared in parts.items() if declared]
+    sentences = [
+        f"We used the network scale-up method on the answers of {counted(sample.sampling.respondents, 'respondent')} "
+        f"about {counted(len(survey.known), 'group')} of known size, in a population of {survey.population:,.0f}.",
+        f"The analysis allows for the survey's {joined(design)}."
+        if design
+        else "We took the sample as a simple random one.",
+    ]
+    if isinstance(survey.top_code, Mapping):
+        sentences.append("Answers about some groups were capped.")
+    elif survey.top_code:
+        sentences.append(f"Answers were capped at {survey.top_code:g}.")
+    if survey.blank_is_zero:
+        sentences.append("A blank answer was read as zero, unless the respondent left every answer blank.")
+    if sample.ranges is not None:
+        sentences.append(
+            "The counts behind banded or missing answers were imputed several times, and the results pooled."
+        )
+    return sentences
+
+
+def _size_sentences(analysis: Analysis) -> list[str]:
+    sizes = analysis.reported.sizes
+    sentences = [
+        "Sizes are posterior medians, with central credible intervals, from a neural Bayes estimator (after Seymour "
+        "and Marsh) trained on simulations of the field model. In that model degree is log-normal, counts are "
+        "overdispersed, and each group is over- or under-reported by a log-normal factor whose spread is learnt from "
+        "the known groups."
+    ]
+    if widened := sizes.loc[sizes["widened"], "group"].tolist():
+        sentences.append(
+            f"The known groups could not vouch for {joined(widened)}, so we widened the intervals to the errors seen "
+            f"in nine other surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%."
+        )
+    if alike := declared_alike(analysis.survey):
+        sentences.append(f"We assumed that the known groups are reported like {joined(alike)}.")
+    seen = [f"{row.visibility:g} for {row.group}" for row in sizes.itertuples() if row.visibility < 1]
+    sentences.append(
+        f"Sizes were divided by a visibility of {joined(seen)}." if seen else "We made no correction for visibility."
+    )
+    return sentences
+
+
+def provenance(analysis: Analysis, call: str, written: Collection[str]) -> list[Block]:
+    """`written` names the other parts that had something to show."""
+    from nsumnet import __version__
+
+    sentences = _data_sentences(analysis.survey)
+    if analysis.survey.hidden and analysis.answered:
+        sentences += _size_sentences(analysis)
+    if "areas" in written:
+        sentences.append(
+            f"Comparisons by {analysis.by} assume that respondents' contacts share their {analysis.by}, and that a "
+            "group is reported equally well in each."
+        )
+    if "network_sizes" in written:
+        sentences.append("Respondents' degrees come from the overdispersed model of Zheng, Salganik and Gelman.")
+    if "known_groups" in written:
+        sentences.append("We checked the models by estimating each known group from the others.")
+    sentences.append(f"All computation used nsumnet {__version__}.")
+    return [Text(" ".join(sentences)), Text(REFERENCE), Heading("To write this report again"), Code(call)]

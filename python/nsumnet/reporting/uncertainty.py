@@ -1,0 +1,78 @@
+"""Part 2, why it is uncertain: each group's 95% interval as one source of error after another is added."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.reporting.analysis import Analysis
+from nsumnet.reporting.blocks import Block, Ladder, Rung, Text
+from nsumnet.reporting.plain_words import span
+from nsumnet.survey.declaration import redeclared
+
+__all__ = ["Step", "steps_by_group", "uncertainty"]
+
+INTRODUCTION = (
+    "Each line adds one source of error to the 95% interval, on a logarithmic scale that all groups share. Sampling is "
+    "the luck of who was interviewed; its interval is drawn around the reported estimate. Misreporting is that "
+    "respondents over- or under-report a group as a whole, as they do the groups of known size. Where those groups "
+    "cannot vouch for a hidden one, the interval is widened to the errors seen in other real surveys."
+)
+ADVICE = {
+    "Sampling alone": "More respondents, in more places, would narrow it most.",
+    "With misreporting": "More respondents would barely narrow it. That takes known groups that respondents report "
+    "more accurately, or a second study by another method.",
+    "As widened": "More respondents would barely narrow it. That takes known groups that can vouch for this one: of "
+    "several kinds, with at least two smaller than it and two larger.",
+    "With visibility": "A closer measure of its visibility, from a study of its own members, would narrow it most.",
+}
+
+
+class Step(NamedTuple):
+    label: str
+    estimate: float
+    lower: float
+    upper: float
+
+
+def steps_by_group(analysis: Analysis) -> dict[str, list[Step]]:
+    def sizes(model: str, alike: bool = False) -> pd.DataFrame:
+        survey = redeclared(analysis.survey, alike=True) if alike else None
+        return analysis.estimated(model, survey, visible=False).sizes.set_index("group")
+
+    sampling, misreported, widened = sizes("uneven"), sizes("field", alike=True), sizes("field")
+    reported, limits, steps = analysis.reported.sizes.set_index("group"), ["estimate", "lower", "upper"], {}
+    for group in analysis.answered:
+        recentred = sampling.loc[group, limits] * widened.loc[group, "estimate"] / sampling.loc[group, "estimate"]
+        candidates = [
+            (Step("Sampling alone", *recentred), recentred.notna().all()),
+            (Step("With misreporting", *misreported.loc[group, limits]), True),
+            (Step("As widened", *widened.loc[group, limits]), widened.loc[group, "widened"]),
+            (Step("With visibility", *reported.loc[group, limits]), reported.loc[group, "visibility"] < 1),
+        ]
+        steps[group] = [step for step, applies in candidates if applies]
+    return steps
+
+
+def _advice(steps: list[Step]) -> str:
+    """About the step that adds the most variance."""
+    variances = [math.log(step.upper / step.lower) ** 2 for step in steps]
+    return ADVICE[steps[int(np.diff(variances, prepend=0).argmax())].label]
+
+
+def uncertainty(analysis: Analysis) -> list[Block]:
+    analysis.need_an_answer()
+    steps = steps_by_group(analysis)
+    logs = {group: np.log([step[1:] for step in own]) - math.log(own[0].estimate) for group, own in steps.items()}
+    reach = max(abs(one).max() for one in logs.values())
+
+    blocks: list[Block] = [Text(INTRODUCTION)]
+    for group, own in steps.items():
+        places = (50 + 48 * logs[group] / reach).round(1)
+        rungs = [
+            Rung(step.label, span(step.lower, step.upper), left, middle, right)
+            for step, (middle, left, right) in zip(own, places, strict=True)
+        ]
+        blocks.append(Ladder(group, rungs, _advice(own)))
+    return blocks
