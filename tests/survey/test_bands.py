@@ -78,6 +78,15 @@ def test_labels_that_only_shift_the_counts_leave_an_exact_survey(answers, declar
     np.testing.assert_array_equal(sample.known, sample_of(declare()).known)
 
 
+def test_a_bare_number_is_a_count_only_below_the_codes_and_outside_the_bands(answers, declaration):
+    frame = answers.assign(nurses=answers["nurses"].clip(upper=4))
+    sample = sample_of(labelled_survey(frame, {"nurses": {3: "3-9", 4: "10+"}}, **declaration, bands="labels"))
+    np.testing.assert_array_equal(sample.ranges.lower[1], frame["nurses"].replace(4, 10))
+    for labels in ({2: "2-5", 3: "6+"}, {0: "none", 1: "1-2", 2: "3-3", 3: "5-9"}, {3: "3-9"}):
+        with pytest.raises(InputError, match="4 in row"):
+            labelled_survey(frame, {"nurses": labels}, **declaration, bands="labels")
+
+
 def test_refusals_and_missing_codes_are_no_answer(coded, declaration):
     coded.loc[:2, "homeless"] = [9, 8, 7]
     labels = dict.fromkeys(GROUPS, LABELS | {9: "9. Refused", 8: "Left early"})

@@ -259,6 +259,7 @@ def test_one_cluster_may_be_spelt_as_any_form_of_its_number(declare, answers):
     [
         ({"N": 2_000_000}, "N_k"),
         ({"Total": "2,000,000"}, "members"),
+        ({"N": [2_000_000, 1_900_000, 990_000]}, "members"),
         ({"size": 2_000_000}, "members"),
         ({"population size": 1_950_000}, "N_k"),
         ({"N": 2_000_000, "share": [0.0092, 0.0046, 0.0063], "row": [1, 2, 3]}, "people"),
@@ -273,11 +274,10 @@ def test_the_sizes_are_told_from_the_population_and_a_note_names_them(declare, d
 
 
 @pytest.mark.parametrize(
-    "columns",
-    [{"N": 2_000_000}, {"N": [2_000_000, 1_900_000], "members": [18_400, 9_250]}],
+    "columns", [{"N": 1_950_000}, {"N": 1_950_000, "share": [0.01, 0.005]}, {"N": 2000, "size": [18.4, 9.25]}]
 )
 def test_populations_are_never_taken_for_sizes(declare, columns):
-    with pytest.raises(InputError, match=r"whole population|which column"):
+    with pytest.raises(InputError, match=r"whole population|looks like a share"):
         declare(known=pd.DataFrame({"group": ["teachers", "nurses"], **columns}))
 
 

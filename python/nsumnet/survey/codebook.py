@@ -32,13 +32,22 @@ def _from_wording(wording: Any, key: Key) -> Band | None:
 
 
 def _from_labels(cells: Mapping[Key, Any], labels: Mapping[Key, str]) -> dict[Key, Band | None]:
-    """A value is read by its label, and text by itself. A bare number is a count, unless those beside it are codes."""
+    """A value is read by its label, and text by itself.
+
+    A bare number is a count, as 7 is beside 11 for "11-20" and 12 for "21+". Above a code or within a band, it is not.
+    """
     texts = {key: cell for key, cell in cells.items() if isinstance(key, str)}
     read = {key: _from_wording(wording, key) for key, wording in (texts | dict(labels)).items()}
     named = {key: band for key, band in read.items() if band and band is not _NO_ANSWER}
     small = {key: band for key, band in named.items() if not isinstance(key, str) and 0 <= key <= _HIGHEST_CODE}
-    coded = not all(band.could_be_stored_as(key) for key, band in small.items())
-    counts = {key: Band(key, key) for key in cells if not (coded or isinstance(key, str) or key in read or key < 0)}
+    first_code = min((key for key, band in small.items() if not band.could_be_stored_as(key)), default=math.inf)
+    counts = {
+        key: Band(key, key)
+        for key in cells
+        if not (isinstance(key, str) or key in read)
+        and 0 <= key <= first_code
+        and not any(lower <= key <= upper for lower, upper in small.values())
+    }
     others = [*named.values(), *counts.values()]
     return read | counts | {key: placed(band, others) for key, band in named.items()}
 

@@ -95,7 +95,7 @@ def read_keywords(given: Mapping[str, Any], columns: Names) -> tuple[Keywords, l
     _check_choices(given)
     hidden = tuple(map(str, one_or_many(given["hidden"])))
     population = read_population(given["population"])
-    sizes, notes = read_sizes(as_pandas(given["known"]), columns, hidden, population=population)
+    sizes, notes = read_sizes(as_pandas(given["known"]), columns, hidden, population)
     notes += check_sizes(sizes, population)
     codes = read_codes(given["missing_codes"])
     replicates = replicate_names(given["replicate_weights"], columns, [*sizes, *hidden, given["weights"]])

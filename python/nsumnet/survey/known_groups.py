@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.files import limits
 from nsumnet.files.names import Names, fold
@@ -53,38 +54,52 @@ def read_population(population: Any) -> float:
     return size
 
 
-def _is_population(cells: pd.Series, population: float | None) -> bool:
-    """Whether a column repeats the size of the whole population, or of the whole of another year."""
-    numbers = [readings(cell) for cell in cells if is_number(cell)]
-    constant = len(numbers) > 1 and len({np.nanmax(pair) for pair in numbers}) == 1
-    return constant or all(population in pair for pair in numbers)
+def _numbers(cells: pd.Series) -> Array:
+    """A column's numbers, NaN for other cells. "12,700" is read as thousands."""
+    return np.array([np.fmax(*readings(cell)) for cell in cells])
 
 
-def _could_be_sizes(cells: pd.Series) -> bool:
-    """Shares, percentages and row numbers could not."""
-    numbers = np.array([np.nanmax(readings(cell)) for cell in cells if is_number(cell)])
-    counts_rows = len(numbers) > 1 and numbers[0] <= 1 and (np.diff(numbers) == 1).all()
-    return not counts_rows and not all(map(looks_like_a_share, numbers))
+def _is_constant(numbers: Array) -> bool:
+    return np.count_nonzero(~np.isnan(numbers)) > 1 and np.nanmin(numbers) == np.nanmax(numbers)
 
 
-def _size_column(table: pd.DataFrame, names_at: int, population: float | None) -> tuple[int, list[str]]:
+def _is_population(numbers: Array, others: list[Array], population: float) -> bool:
+    """Whether a column holds the whole that the groups are part of: the population, or that of their sex or year."""
+    if np.nanmin(numbers) == np.nanmax(numbers) == population:
+        return True
+    dwarfs_another = any(not (other * 2 > numbers).any() for other in others)
+    return dwarfs_another and (_is_constant(numbers) or np.nanmedian(numbers) > population / 3)
+
+
+def _numbers_rows(numbers: Array) -> bool:
+    return len(numbers) > 1 and numbers[0] <= 1 and np.array_equal(numbers, numbers[0] + np.arange(len(numbers)))
+
+
+def _are_shares(numbers: Array) -> bool:
+    return all(map(looks_like_a_share, numbers[np.isfinite(numbers)]))
+
+
+def _size_column(table: pd.DataFrame, names_at: int, population: float) -> tuple[int, list[str]]:
     """The column of sizes, and a note if there was a choice."""
     others = [at for at in range(table.shape[1]) if at != names_at]
-    numeric = [at for at in others if any(map(is_number, table.iloc[:, at]))]
+    numeric = {at: _numbers(table.iloc[:, at]) for at in others if any(map(is_number, table.iloc[:, at]))}
     if len(others) == 1 or len(numeric) == 1:
-        return (numeric or others)[0], []
+        return next(iter(numeric or others)), []
     headers = [fold(header).replace("_", " ").replace(".", " ") for header in table.columns]
-    undated = [at for at in numeric if fold(table.columns[at]) not in _YEAR_HEADERS]
-    possible = [at for at in undated if _could_be_sizes(table.iloc[:, at])]
-    varying = [at for at in possible if not _is_population(table.iloc[:, at], population)]
-    # Groups may all be of one size, but not of the population's.
-    equal = [at for at in possible if not any(population in readings(cell) for cell in table.iloc[:, at])]
-    if any(headers[at] in _SIZE_HEADERS for at in varying) or not any(headers[at] == "size" for at in equal):
-        equal = varying or equal
+    figures = [at for at in numeric if fold(table.columns[at]) not in _YEAR_HEADERS and not _numbers_rows(numeric[at])]
+
+    def is_population(at: int) -> bool:
+        # A column headed "size" is doubted only if it is about as large as the population.
+        if headers[at] == "size" and np.nanmedian(numeric[at]) < population / 2:
+            return False
+        return _is_population(numeric[at], [numeric[other] for other in figures if other != at], population)
+
+    parts = [at for at in figures if not is_population(at)]
     for candidates in (
-        [at for at in equal if headers[at] == "size"],
-        [at for at in equal if headers[at] in _SIZE_HEADERS and not _holds_wholes(table, at, equal)],
-        equal,
+        [at for at in parts if headers[at] == "size"],
+        [at for at in parts if headers[at] in _SIZE_HEADERS],
+        [at for at in parts if not _are_shares(numeric[at]) and not _is_constant(numeric[at])],
+        parts,
     ):
         if len(candidates) == 1:
             rest = listing(quote(table.columns[at]) for at in numeric if at != candidates[0])
@@ -96,13 +111,6 @@ def _size_column(table: pd.DataFrame, names_at: int, population: float | None) -
     )
 
 
-def _holds_wholes(table: pd.DataFrame, at: int, others: list[int]) -> bool:
-    """Whether a column headed "N" or "total" may be the population that each group was counted in, year by year."""
-    values = {k: np.array([np.fmax(*readings(cell)) for cell in table.iloc[:, k]]) for k in others}
-    steady = np.nanmax(values[at]) < 1.25 * np.nanmin(values[at])
-    return steady and any(not (values[k] * 2 > values[at]).any() for k in others if k != at)
-
-
 def _is_entry(name: Any, size: Any, columns: Names) -> bool:
     """Whether a table was saved without a header, so that its first group, however spelt, has been taken for one."""
     if not isinstance(name, str) or not fold(name) or fold(name) in _NAME_HEADERS or fold(size) in _SIZE_HEADERS:
@@ -111,9 +119,7 @@ def _is_entry(name: Any, size: Any, columns: Names) -> bool:
     return name in columns or (is_number(size) and readings(size)[0] not in (0, *range(1900, 2101)))
 
 
-def _table_entries(
-    table: pd.DataFrame, columns: Names, population: float | None
-) -> tuple[list[tuple[Any, Any]], list[str]]:
+def _table_entries(table: pd.DataFrame, columns: Names, population: float) -> tuple[list[tuple[Any, Any]], list[str]]:
     if len(table) == 1 and all(is_number(cell) or is_blank(cell) for cell in table.iloc[0]):
         return [(name, size) for name, size in zip(table.columns, table.iloc[0], strict=True) if fold(name)], []
     if table.empty:
@@ -139,7 +145,7 @@ def _table_entries(
 
 
 def read_sizes(
-    known: Any, columns: Names, hidden: tuple[str, ...], decimal: str | None = None, population: float | None = None
+    known: Any, columns: Names, hidden: tuple[str, ...], population: float, decimal: str | None = None
 ) -> tuple[dict[str, float], list[str]]:
     """Each known group's size from a mapping, a Series or a table, and notes on what was left out."""
     if not isinstance(known, Mapping | pd.Series | pd.DataFrame):
@@ -169,9 +175,9 @@ def read_sizes(
         raise InputError(f"{option('known')} gives no group of known size. List at least one, with its size.")
     if unsized:
         notes.append(f"Warning: left out of the known groups, for lack of a size: {listing(unsized)}.")
-    if len(sizes) > 1 and set(sizes.values()) == {population}:
+    if is_table and len(sizes) > 1 and len(set(sizes.values())) == 1 and 0.8 < max(sizes.values()) / population <= 1:
         raise InputError(
-            f"Every size in {option('known')} is that of the whole population. Give each group's own number of people."
+            f"Every size in {option('known')} is about the whole population. Give each group's own number of people."
         )
     return sizes, notes
 

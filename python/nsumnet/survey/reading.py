@@ -147,7 +147,7 @@ def read_survey(
         found = read_table(replace(sizes_from, expected=columns))
         sizes_from = found.frame
         notes += found.notes
-    sizes, on_sizes = read_sizes(sizes_from, columns, hidden, decimal, population)
+    sizes, on_sizes = read_sizes(sizes_from, columns, hidden, population, decimal)
     replicates = replicate_names(replicate_weights, columns, [*sizes, *hidden, weights])
 
     lists = {"known": sizes, "hidden": hidden, "replicate_weights": replicates or ()}
