@@ -3,6 +3,7 @@
 import numpy as np
 
 from nsumnet.neural.patterns import correlations, dispersions
+from nsumnet.output.wording import quote
 from nsumnet.survey.sample import Sample
 
 __all__ = ["STATISTICS", "complete_part", "statistics"]
@@ -25,7 +26,9 @@ def complete_part(sample: Sample, groups: tuple[str, ...], most: int) -> tuple[S
     chosen = answered[:, active].mean(axis=1) >= LEAST_ANSWERED
     if not (answered[chosen].all(axis=0) & active & (sample.total > 0)).any():
         chosen[:] = False
-    notes += [f"'{groups[k]}' is left out of this check: too many gave no answer." for k in np.flatnonzero(~chosen)]
+    notes += [
+        f"{quote(groups[k])} is left out of this check: too many gave no answer." for k in np.flatnonzero(~chosen)
+    ]
     rows = np.flatnonzero(answered[chosen].all(axis=0) & active)
     if gaps := active.sum() - len(rows):
         notes.append(f"This check leaves out {gaps:,} who gave no answer for a hidden group.")

@@ -14,7 +14,7 @@ from nsumnet.neural.groups import Scatter
 from nsumnet.neural.moments import Totals
 from nsumnet.overdispersed.completion import drawn_counts
 from nsumnet.overdispersed.likelihood import Likelihood
-from nsumnet.overdispersed.maximum import Maximum
+from nsumnet.overdispersed.maximum import MOST_RESPONDENTS, Maximum, fitted_part
 from nsumnet.survey.sample import Sample
 
 __all__ = ["Scale", "scale_of"]
@@ -59,7 +59,10 @@ def _completed_means(sample: Sample, likelihood: Likelihood, maximum: Maximum, c
 
 
 def scale_of(sample: Sample, likelihood: Likelihood, maximum: Maximum) -> Scale:
-    """All three are of the known groups alone."""
+    """All three are of the known groups alone. The scale rests on the respondents whom the fit read."""
+    if likelihood.respondents > MOST_RESPONDENTS:
+        sample = sample.take(np.flatnonzero(sample.sampling.weights)[fitted_part(likelihood.respondents)])
+        likelihood = Likelihood.of(sample)
     scatter = Scatter(Totals(sample, math.inf))
     precision = 1 / (scatter.spread**2 + scatter.ratios.variance)
     shares, parameters = precision / precision.sum(), maximum.parameters

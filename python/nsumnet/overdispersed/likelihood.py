@@ -111,7 +111,7 @@ class Likelihood:
         """(n, F) what each term is multiplied by."""
         lower, upper, exact = self.lower[:, rows], self.upper[:, rows], self.exact[:, rows]
         in_band = (lower[self.band_group] == self.band_lower) & (upper[self.band_group] == self.band_upper)
-        return np.vstack([np.where(exact, lower, 0.0), exact, in_band], dtype=float).T
+        return np.ascontiguousarray(np.vstack([np.where(exact, lower, 0.0), exact, in_band]).T, float)
 
     def table(self, parameters: Parameters, nodes: Nodes) -> Array:
         """(F, Q) each term at each node."""
@@ -141,10 +141,13 @@ class Likelihood:
         most = max(6 * sigma + sigma**2, (np.log1p(self.largest) - log_rate).max() + 1)
         x = np.linspace(least, most, 1000)
         mean = np.exp(np.minimum(log_rate[:, None] + x, 100))
-        # A group's Fisher information about x, which fades where its mean is far beyond every answer.
-        information = shape * mean / (shape + mean) / (1 + (mean / (3 * self.largest[:, None] + 10)) ** 2)
+        fisher, largest = shape * mean / (shape + mean), self.largest[:, None]
+        # Where a group's mean is far beyond all its answers, no posterior lies, unless a wild answer about another
+        # group drags it there. That answer's curvature then matches the pull of the groups and the prior against it.
+        ordinary = (fisher / (1 + (mean / (3 * largest + 10)) ** 2)).sum(axis=0)
+        wild = np.minimum((largest * fisher / (shape + mean)).sum(axis=0), fisher.sum(axis=0) + np.abs(x) / sigma**2)
         # The 2 keeps nodes close enough for the skewed posteriors of those who know nobody.
-        density = np.sqrt(information.sum(axis=0) + 1 / sigma**2 + 2) / step
+        density = np.sqrt(np.maximum(ordinary, wild) + 1 / sigma**2 + 2) / step
         position = np.concatenate([[0], np.cumsum(density[1:] + density[:-1])]) * (x[1] - x[0]) / 2
         positions, spacing = np.linspace(0, position[-1], min(int(position[-1]) + 2, MOST_NODES), retstep=True)
         chosen = np.interp(positions, position, x)

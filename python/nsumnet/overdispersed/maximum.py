@@ -12,7 +12,7 @@ from nsumnet.overdispersed.likelihood import Likelihood, Parameters
 from nsumnet.overdispersed.objective import Objective
 from nsumnet.survey.variance import Sampling
 
-__all__ = ["MOST_RESPONDENTS", "Maximum", "maximise"]
+__all__ = ["MOST_RESPONDENTS", "Maximum", "fitted_part", "maximise"]
 
 MOST_RESPONDENTS = 50_000
 MOST_STEPS, LONGEST_STEP = 100, 1.5
@@ -66,11 +66,16 @@ def _climb(objective: Objective, parameters: Parameters) -> tuple[Parameters, Ar
     return parameters, scores, vectors / np.sqrt(values), bool(gradient @ step < 1)
 
 
+def fitted_part(respondents: int) -> Array:
+    """The positions of those whom the fit reads, among more than MOST_RESPONDENTS."""
+    return np.sort(np.random.default_rng(0).choice(respondents, MOST_RESPONDENTS, replace=False))
+
+
 def maximise(likelihood: Likelihood, sampling: Sampling) -> Maximum:
     """The likelihood is that of the respondents who carry weight."""
     rows, notes = np.flatnonzero(sampling.weights), []
     if len(rows) > MOST_RESPONDENTS:
-        chosen = np.sort(np.random.default_rng(0).choice(len(rows), MOST_RESPONDENTS, replace=False))
+        chosen = fitted_part(len(rows))
         rows, likelihood = rows[chosen], Likelihood(likelihood.lower[:, chosen], likelihood.upper[:, chosen])
         notes.append(f"The degree model's parameters come from {MOST_RESPONDENTS:,} respondents, drawn at random.")
     # Weights that add up to the effective sample size give the priors their due.

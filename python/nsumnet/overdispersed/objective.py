@@ -74,9 +74,10 @@ class Objective:
             matters = posterior > NEGLIGIBLE
             for q in np.flatnonzero(matters.any(axis=0)):
                 near = np.flatnonzero(matters[:, q])
-                by_group = [(features[near] * slope[:, q]) @ membership for slope in first]
-                deviation = np.column_stack([*by_group, np.full(len(near), squares[q] - 1)]) - mean[near]
-                hessian += deviation.T @ (deviation * weighted[near, q, None])
+                slopes = np.hstack([slope[:, q, None] * membership for slope in first])
+                at_node = np.column_stack([features[near] @ slopes, np.full(len(near), squares[q] - 1)])
+                deviation = (at_node - mean[near]) * np.sqrt(weighted[near, q, None])
+                hessian += deviation.T @ deviation
 
         curvature = (second * mass).sum(axis=-1) @ membership
         hessian[:-1, :-1] += np.block([[np.diag(one) for one in row] for row in curvature])

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nsumnet.arrays import Array
+from nsumnet.output.wording import quote
 from nsumnet.quantiles.answer import Answer
 
 __all__ = ["pool", "pool_quantiles"]
@@ -63,12 +64,12 @@ def pool(answers: Sequence[Answer], groups: Sequence[str]) -> Answer:
         prevalence[k] = pool_quantiles(np.array([one.prevalence[k] for one in answers]), probabilities, positive=True)
         if status[k] != "out_of_range" and (refused := by_group[k].count("out_of_range")):
             notes.append(
-                f"Warning: under {{model}}, {refused} of {len(answers)} completions gave no number for '{group}', "
+                f"Warning: under {{model}}, {refused} of {len(answers)} completions gave no number for {quote(group)}, "
                 "so its interval may be too narrow."
             )
         if (prevalence[k] > 1).any():
             prevalence[k], status[k] = np.minimum(prevalence[k], 1), "at_bound"
-            notes.append(f"Under {{model}}, the pooled quantiles of '{group}' are capped at the population.")
+            notes.append(f"Under {{model}}, the pooled quantiles of {quote(group)} are capped at the population.")
     parameters = {
         name: pool_quantiles(np.array([one.parameters[name] for one in answers]), probabilities, name in POSITIVE)
         for name in first.parameters
