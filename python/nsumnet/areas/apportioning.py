@@ -79,7 +79,7 @@ def ratios(rates: Rates, whole: Whole, reference: int | None, level: float) -> p
 
 def _lean(rates: Rates, people: Array, known_ties: Array) -> float:
     """The survey's own total counts each area by its ties, not its people. This is how much that raises it."""
-    if not np.nansum(rates.estimate):
+    if not rates.estimate @ known_ties > 0:
         return 1.0
     return float(np.average(rates.estimate, weights=known_ties) / np.average(rates.estimate, weights=people))
 
