@@ -106,13 +106,21 @@ def test_formulas_that_were_never_calculated(read, same, answers, saved):
 
 def test_calculated_formulas_are_values(read, same, answers):
     xlsx(answers)
+    rewrite(rb'fullCalcOnLoad="1"', b"")
     same(read(rewrite(rb'(<c r="H\d+" t="n">)<v>([^<]*)</v>', rb"\1<f>\2</f><v>\2</v>", SHEET)))
+
+
+def test_zeros_beside_given_values_get_a_warning_where_nothing_was_calculated(read, answers):
+    xlsx(answers)
+    path = rewrite(rb'(<c r="H\d+" t="n">)<v>([^<]*)</v>', rb"\1<f>\2</f><v>\2</v>", SHEET)
+    assert read(path).notes[0].startswith("Warning: formulas in 'homeless'")
 
 
 def test_formulas_that_are_all_zero_get_a_warning(read, answers):
     xlsx(answers)
     rewrite(rb'(<c r="H\d+" t="n">)<v>([^<]*)</v>', rb"\1<f>\2</f><v>0</v>", SHEET)
-    assert "every formula is saved with the value 0" in read(rewrite(rb'fullCalcOnLoad="1"', b"")).notes[0]
+    assert "'homeless' of book.xlsx are saved with the value 0" in read(rewrite(rb'fullCalcOnLoad="1"', b"")).notes[0]
+    assert read("book.xlsx", hidden="inject_drugs").notes == ()
 
 
 def test_odd_cells_that_are_not_in_use(read, same, answers):
@@ -138,10 +146,15 @@ def test_an_xls_workbook(read, same, answers):
         for across, value in enumerate(row, start=1):
             sheet.write(down, across, value)
     book.add_sheet("Empty")
+    book.add_sheet("Far").write(65535, 255, "x")
+    sheet.write(65535, 255, "x")
+    sheet.write(2, 10, "sum")
+    sheet.write(3, 10, xlwt.Formula("1+1"))
     book.save("book.xls")
     survey = read("book.xls")
     same(survey)
     assert survey.data.index[0] == 4
+    assert "formulas in 'sum' of book.xls have no value" in read("book.xls", hidden=["homeless", "sum"]).notes[2]
 
 
 def test_an_ods_workbook_with_repeats_and_far_cells(read, same, answers):

@@ -40,6 +40,7 @@ def drawn(name):
     figures.legend(figure, {name: figures.BLUE})
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
+        figures.name_points(figure, axes, [(0.5, 0)], [name])
         figure.savefig(io.BytesIO(), format="png", dpi=30)
     return figure, [axes.get_yticklabels()[0], axes.title, figure.legends[0].get_texts()[0]]
 

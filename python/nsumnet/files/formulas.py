@@ -1,5 +1,6 @@
 """Formulas that no spreadsheet program has calculated. Programs that write workbooks save them as 0, or as nothing."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,17 @@ _REMEDY = "Open the workbook in Excel or LibreOffice, recalculate it (Ctrl+Shift
 
 def _is_uncalculated(cell: Any) -> bool:
     return isinstance(cell, str) and cell == UNCALCULATED
+
+
+def doubt_formulas(frame: pd.DataFrame, positions: Iterable[int], sign: str, request: Request) -> list[str]:
+    """For the columns whose formulas show a `sign` that calculated ones may show too."""
+    names = [frame.columns[at] for at in sorted(positions) if at < frame.shape[1]]
+    used = [quote(name) for name in names if request.of_sizes or name in request.expected]
+    if not used:
+        return []
+    return [
+        f"Warning: formulas in {listing(used)} of {request.path} {sign}. They may never have been calculated. {_REMEDY}"
+    ]
 
 
 def check_formulas(frame: pd.DataFrame, request: Request) -> list[str]:

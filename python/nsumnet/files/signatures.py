@@ -14,7 +14,7 @@ _READ = {
     "gzip": rb"\x1f\x8b",
     "bzip2": rb"BZh[1-9]1AY&SY",
     "xz": rb"\xfd7zXZ\0",
-    "xls": rb"\xd0\xcf\x11\xe0",
+    "xls": rb"\xd0\xcf\x11\xe0|\x09[\0\x02\x04\x08][\x04\x06\x08\x10]\0..[\x05\x10]\0",
     "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "sav": rb"\$FL[23]",
     "por": rb".{400,520}S[\r\n]*P[\r\n]*S[\r\n]*S[\r\n]*PORTA",

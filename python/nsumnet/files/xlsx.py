@@ -69,8 +69,9 @@ class _Part:
     rows: set[int] = field(default_factory=set)
     columns: set[int] = field(default_factory=set)
     cells: int = 0
-    # The columns that have formulas, and whether any of those has a value other than 0.
-    calculated: dict[bytes, bool] = field(default_factory=dict)
+    # The columns with a formula that is saved as 0, and those with one that has another value.
+    zero: set[bytes] = field(default_factory=set)
+    other: set[bytes] = field(default_factory=set)
     # Some writers leave out the place of a cell that follows another. Such cells cannot be moved.
     unplaced: int = 0
     unsaved: bool = False
@@ -86,8 +87,8 @@ class _Part:
             self.unplaced += unplaced
             self.rows.update(map(int, _ROW.findall(chunk)))
         for formula in _FORMULA.finditer(chunk) if _HAS_FORMULA.search(chunk) else ():
-            column, is_zero = _column_of(formula), formula["value"] in (None, b"", b"0", b"0.0")
-            self.calculated[column] = self.calculated.get(column, False) or not is_zero
+            if formula["value"]:
+                (self.zero if formula["value"] in (b"0", b"0.0") else self.other).add(_column_of(formula))
             self.unsaved |= _is_unsaved(formula)
         self.damaged |= (b">#" in chunk and bool(_ERROR.search(chunk))) or _valid_text(chunk) != chunk
 
@@ -96,6 +97,15 @@ class _Part:
         if not self.cells or self.unplaced:
             return False
         return max(self.rows) > 2 * len(self.rows) + _MOST_EMPTY or max(self.columns) > len(self.columns) + _MOST_EMPTY
+
+    @property
+    def all_zero(self) -> set[bytes]:
+        return self.zero - self.other
+
+    def positions(self, letters: set[bytes]) -> list[int]:
+        """Of columns, from 0, once the sheet is mended."""
+        columns = [_column(name) for name in letters if name]
+        return [sorted(self.columns).index(column) if self.is_sparse else column - 1 for column in columns]
 
     def check_size(self, path: Path) -> None:
         rows, columns = ((len if self.is_sparse else max)(places or {1}) for places in (self.rows, self.columns))
@@ -135,8 +145,8 @@ class Mended:
     # By the name of each sheet that was closed up, the numbers that its rows had.
     row_numbers: dict[str, list[int]]
     has_uncalculated: bool
-    # Sheets in which all the formulas of some column are saved as 0, though the workbook claims to be calculated.
-    all_zero: set[str]
+    # By sheet, the positions of columns with formulas whose saved value of 0 may or may not be true.
+    doubtful_zeros: dict[str, list[int]]
 
 
 def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -169,18 +179,18 @@ def mend(file: IO[bytes], path: Path, *, repack: bool = False) -> Mended:
         settings = archive.read(next(name for name in parts if name.lower().endswith("workbook.xml")))
         # Writers that calculate nothing ask for it to be done when the workbook is next opened.
         is_stale = re.search(rb"""fullCalcOnLoad=["'](1|true)|calcCompleted=["'](0|false)""", settings)
-        zeros = {name: {at for at, done in part.calculated.items() if not done} for name, part in parts.items()}
-        marked = {name for name, part in parts.items() if part.unsaved or (is_stale and zeros[name])}
-        all_zero = {sheets.get(_file_name(name), "") for name in parts if zeros[name] and name not in marked}
-        row_numbers = {sheets.get(_file_name(name), ""): sorted(p.rows) for name, p in parts.items() if p.is_sparse}
-        if repack or marked or any(part.damaged or part.is_sparse for part in parts.values()):
+        uncalculated = any(part.unsaved or (is_stale and part.all_zero) for part in parts.values())
+        by_sheet = {sheets[_file_name(name)]: part for name, part in parts.items() if _file_name(name) in sheets}
+        if repack or uncalculated or any(part.damaged or part.is_sparse for part in parts.values()):
             file = io.BytesIO()
             with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
                 for name, part in parts.items():
                     with archive.open(name) as source, copy.open(name, "w") as target:
-                        target.writelines(_rewritten(source, part, zeros[name] if is_stale else set()))
+                        target.writelines(_rewritten(source, part, part.all_zero if is_stale else set()))
     file.seek(0)
-    return Mended(file, row_numbers, bool(marked), all_zero)
+    row_numbers = {name: sorted(part.rows) for name, part in by_sheet.items() if part.is_sparse}
+    zeros = {name: part.zero & part.other if is_stale else part.all_zero for name, part in by_sheet.items()}
+    return Mended(file, row_numbers, uncalculated, {name: by_sheet[name].positions(zeros[name]) for name in zeros})
 
 
 def _rewritten(source: IO[bytes], part: _Part, never_calculated: set[bytes]) -> Iterator[bytes]:

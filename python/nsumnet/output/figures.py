@@ -14,7 +14,7 @@ from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
-from nsumnet.output.fonts import NamingFigure
+from nsumnet.output.fonts import NamingFigure, make_drawable
 
 __all__ = [
     "BLUE",
@@ -92,6 +92,7 @@ def name_points(figure: Figure, axes: Axes, points: Sequence[tuple[float, float]
             parse_math=False,
             in_layout=False,
         )
+        make_drawable(label)
 
         def put(place: tuple[int, int], label: Annotation = label) -> Bbox:
             label.set(position=place, ha="left" if place[0] > 0 else "right")

@@ -13,7 +13,7 @@ from matplotlib.text import Text
 
 from nsumnet.output.escaping import printable_lines
 
-__all__ = ["NamingFigure", "undrawable"]
+__all__ = ["NamingFigure", "make_drawable", "undrawable"]
 
 
 @cache
@@ -62,6 +62,13 @@ def _spell_out_ticks(axis: Axis) -> None:
         axis.get_majorticklabels()
 
 
+def make_drawable(text: Text) -> None:
+    """The figure does this to all its texts when it is drawn. Call it to measure one before that."""
+    text.set_text(printable_lines(text.get_text()))
+    if others := list(filter(None, map(_family_with, _lacking(text)))):
+        text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *others])))
+
+
 def undrawable(figure: Figure) -> list[str]:
     """The texts of a drawn figure that have a character which no installed font has."""
     texts = [text for text in figure.findobj(Text) if not all(map(_family_with, _lacking(text)))]
@@ -73,7 +80,5 @@ class NamingFigure(Figure):
         for axis in self.findobj(Axis):
             _spell_out_ticks(axis)
         for text in self.findobj(Text):
-            text.set_text(printable_lines(text.get_text()))
-            if others := list(filter(None, map(_family_with, _lacking(text)))):
-                text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *others])))
+            make_drawable(text)
         super().draw(renderer)
