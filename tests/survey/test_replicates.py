@@ -148,3 +148,14 @@ def test_the_flags_take_a_prefix_or_a_list(tmp_path, jackknife, declaration, dec
     for columns, scale in (("w", "3/4"), (",".join(f"w{k}" for k in range(1, 13)), ",".join(["0.75"] * 12))):
         result = CliRunner().invoke(main, [*command, "--replicate-weights", columns, "--replicate-scale", scale])
         assert f"{expected:.3f}"[:-1] in result.stdout, result.output
+
+
+def test_few_replicates_of_many_respondents_are_not_read_as_few_clusters(example):
+    frame, rng = example.data, np.random.default_rng(0)
+    keywords = {"known": example.known, "hidden": example.hidden, "population": example.population, "weights": "weight"}
+    draws = rng.multinomial(len(frame), np.full(len(frame), 1 / len(frame)), 50).T * frame[["weight"]].to_numpy()
+    both = pd.concat([frame, pd.DataFrame(draws).add_prefix("bsw")], axis=1)
+    surveys = nsumnet.Survey(both, **keywords, replicate_weights="bsw"), nsumnet.Survey(frame, **keywords)
+    ours, reference = (nsumnet.estimate(survey, models=["standard", "sbm"]).sizes for survey in surveys)
+    ratio = (ours["upper"] - ours["lower"]) / (reference["upper"] - reference["lower"])
+    assert ratio.median() == pytest.approx(1, abs=0.1)

@@ -21,6 +21,11 @@ __all__ = ["Features", "Ratios", "Totals", "hidden_features"]
 Features = dict[str, Any]  # numbers or arrays by name, which a network reads in this order
 
 
+def _student(freedom: int) -> float:
+    """Student's 97.5% quantile over the normal's, by Fisher's expansion."""
+    return 1 + 1.2104 / freedom + 1.44 / freedom**2
+
+
 class Totals:
     """What the total over the known groups says. Beyond `most` effective respondents, variances stop falling."""
 
@@ -50,7 +55,7 @@ class Totals:
         # mu, sigma and log mean degree
         self.anchor = np.array([a - math.log(prevalence), sigma, math.log(mean_total / prevalence)])
         self.scale = np.array([mu_scale, sigma_scale, mean_scale])
-        freedom = max(min(sampling.degrees_of_freedom, most), 1)
+        freedom = max(min(sampling.design_freedom, most), 1)
         skew = float(w @ (squared * centred)) / (variance + 1e-3) ** 1.5
         kurtosis = float(w @ (squared * squared)) / (variance + 1e-3) ** 2
         log_effects = np.log(effects).tolist()
@@ -84,6 +89,9 @@ class Totals:
         sampling = self.sample.sampling
         independent = np.einsum("gn,gn->g", residuals, residuals) / (1 - 1 / max(sampling.respondents, 2))
         design = independent if sampling.is_simple else sampling.variance(residuals)
+        if sampling.design_freedom > sampling.degrees_of_freedom:
+            # The networks allow for few clusters, but were never shown the noise of few replicates.
+            design = design * (_student(sampling.degrees_of_freedom) / _student(sampling.design_freedom)) ** 2
         return independent * self.inflation, design + independent * (self.inflation - 1)
 
 

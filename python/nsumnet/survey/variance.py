@@ -77,6 +77,18 @@ class Sampling:
         return min(freedom, self.replicates.rank(one_of_each))
 
     @cached_property
+    def design_freedom(self) -> int:
+        """The design's own degrees of freedom, of which a few dozen bootstrap replicates keep only a part.
+
+        The strata are unknown, but with over two clusters to a replicate it is not they that limit the rank.
+        """
+        freedom = self.degrees_of_freedom
+        if self.replicates is None:
+            return freedom
+        replicates, clusters = len(self.replicates.scale), int(np.count_nonzero(self.cluster_totals(self.weights)))
+        return clusters - 1 if clusters > 2 * replicates + 1 and freedom > max(replicates / 2, 20) else freedom
+
+    @cached_property
     def is_simple(self) -> bool:
         """No clusters, no strata, no replicate weights, and equal weights."""
         equal = self.effective_respondents > self.respondents * (1 - 1e-9)
