@@ -201,8 +201,7 @@ models_option = click.option(
     metavar="A,B",
     multiple=True,
     callback=_models,
-    help="Models (field, standard, sbm, latent, recall, uneven, killworth, pimle, nuts), or files of saved "
-    "estimators.",
+    help="Models (field, standard, sbm, latent, recall, uneven, killworth, pimle, nuts), or files of saved estimators.",
 )
 level_option = click.option(
     "--level", type=float, default=0.95, show_default=True, help="Level of the intervals: 0.5, 0.8, 0.9 or 0.95."

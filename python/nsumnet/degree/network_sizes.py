@@ -69,7 +69,7 @@ def _area_summary(
     # A sample that misses the tail looks too tidy, so the variance is at least that of a log-normal's fitted mean.
     least = centres.sigma**2 * (1 / reliability + centres.sigma**2 / 2) / (1 / (w @ w) + 1 / reliability)
     reach = _t(sampling.within(mask), level) * math.sqrt(max(sampling.variance(influence), least) + scale.noise)
-    return tuple(np.exp(scale.log_scale + np.array([median, *(math.log(mean) + reach * np.array([0, -1, 1]))])))
+    return tuple(np.exp(scale.log_scale + np.array([median, *(math.log(mean) + np.array([0, -reach, reach]))])))
 
 
 def _overdispersions(sample: Sample, names: list[str], known: Maximum, level: float) -> pd.DataFrame:
@@ -96,12 +96,11 @@ def _histogram(estimates: Array, weights: Array) -> pd.DataFrame:
 
 
 def _cautions(summary: pd.DataFrame, groups: pd.DataFrame, reliability: float) -> list[str]:
-    notes = []
-    if reliability < LEAST_RELIABILITY:
-        notes.append(
-            f"Warning: the answers explain only {reliability:.0%} of the variance of log degree, so the estimates lie "
-            "much closer together than the true degrees do. More known groups, or larger ones, would tell more."
-        )
+    notes = [
+        f"{'Warning: the' if reliability < LEAST_RELIABILITY else 'The'} answers explain {reliability:.0%} of the "
+        "variance of log degree. So the estimates lie closer together than the true degrees, and their plain average "
+        "falls short of the mean, which allows for that."
+    ]
     if len(areas := summary["area"][summary["lower"].isna()]):
         notes.append(f"No interval for the mean of {listing(map(quote, areas))}: the design has no degrees of freedom.")
     if len(areas := summary["area"][summary["lower"].notna() & (summary["respondents"] < FEW)]):

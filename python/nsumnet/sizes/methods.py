@@ -20,7 +20,7 @@ from nsumnet.neural.storage import NAMED, SHIPPED
 from nsumnet.neural.trained import Trained
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.overdispersed.completion import FEWEST, completions_and_notes
-from nsumnet.overdispersed.open_bands import open_band_notes
+from nsumnet.overdispersed.open_bands import MOSTLY, open_band_notes, open_shares
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import bounds_reached, interval_levels
 from nsumnet.quantiles.pooling import pool
@@ -62,7 +62,9 @@ def _pooled(method: Method, sample: Sample, request: Request, most: int | None =
     drawn = (
         f"The counts behind bands and gaps are drawn {len(tasks[:most])} times for {{model}}, and the results pooled."
     )
-    return replace(answer, notes=[drawn, *notes, *answer.notes])
+    beyond = open_shares(sample.ranges.lower, sample.ranges.upper, sample.sampling.shares)[len(sample.known) :] > MOSTLY
+    status = ["at_bound" if top and one == "ok" else one for one, top in zip(answer.status, beyond, strict=True)]
+    return replace(answer, status=status, notes=[drawn, *notes, *answer.notes])
 
 
 BASELINES: dict[str, Method] = {
