@@ -61,7 +61,7 @@ def test_the_rule_holds_through_estimate_on_the_rows_of_esphs(esphs):
 )
 def test_the_known_groups_vouch_when_they_vary_and_lie_on_both_sides(factor, known, reason):
     found = doubt(lognormal(10, factor), np.array(known))
-    assert (bool(found), str(found)) == (bool(reason), reason)
+    assert (bool(found), "".join(found.reasons)) == (bool(reason), reason)
 
 
 def test_a_side_cut_by_the_prior_is_no_sign_that_the_known_groups_agree():

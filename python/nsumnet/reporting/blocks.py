@@ -2,16 +2,34 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from nsumnet.output.display import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Bar", "Block", "Code", "Heading", "Histogram", "Histograms", "Ladder", "Notes", "Picture", "Rung", "Text"]
+__all__ = [
+    "Bar",
+    "Block",
+    "Code",
+    "Heading",
+    "Histogram",
+    "Histograms",
+    "Ladder",
+    "Notes",
+    "Picture",
+    "Rung",
+    "Text",
+    "pagefuls",
+    "under_groups",
+]
+
+GROUPS_IN_A_PICTURE = 6
 
 
 @dataclass(frozen=True)
@@ -48,7 +66,8 @@ class Picture:
         import matplotlib.pyplot as plt
 
         content = io.BytesIO()
-        with plt.rc_context({"svg.hashsalt": "nsumnet", "svg.fonttype": "path"}):
+        # Text stays text, so the reader's browser draws a name in any script, whatever fonts are here.
+        with plt.rc_context({"svg.hashsalt": "nsumnet", "svg.fonttype": "none"}):
             figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
         plt.close(figure)
         return cls("data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode(), alternative, caption)
@@ -94,3 +113,14 @@ class Histograms:
 
 
 Block = Heading | Text | Notes | Code | Picture | Ladder | Histograms | Table
+
+
+def under_groups(table: pd.DataFrame, cells: Callable[[Any], list[str]]) -> list[list[str]]:
+    """The cells of each row, below a row that holds its hidden group's name alone."""
+    by_group = table.groupby("group", sort=False)
+    return [line for group, rows in by_group for line in ([group], *map(cells, rows.itertuples()))]
+
+
+def pagefuls(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of a few hidden groups at a time, since a picture cannot break across pages."""
+    return [rows for _, rows in table.groupby(pd.factorize(table["group"])[0] // GROUPS_IN_A_PICTURE)]

@@ -1,6 +1,7 @@
 """`report`: every part in order, as one HTML file that needs no network and runs no script."""
 
 import os
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,8 @@ PARTS: dict[str, dict[str, Piece]] = {
 def _parts(analysis: Analysis, call: str) -> dict[str, list[Block]]:
     parts: dict[str, list[Block]] = {title: [] for title in PARTS}
     written = []
-    with progress_bar("Writing the report", sum(map(len, PARTS.values()))) as advance:
+    with progress_bar("Writing the report", sum(map(len, PARTS.values()))) as advance, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         for title, pieces in PARTS.items():
             for heading, piece in pieces.items():
                 parts[title] += [Heading(heading)] if heading else []

@@ -1,14 +1,16 @@
 """Part 4, the evidence: back-estimation, the other models, and the fit of the reported one."""
 
 import math
+from typing import Any
 
-from nsumnet.checks.back_estimation import back_estimate
+from nsumnet.checks.back_estimation import BackEstimates, back_estimate
 from nsumnet.checks.fit import check_fit
 from nsumnet.checks.statistics import STATISTICS
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
-from nsumnet.reporting.blocks import Block, Notes, Picture, Text
+from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, under_groups
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
+from nsumnet.sizes.hidden_sizes import plot_sizes, reported_model
 
 __all__ = ["known_groups", "model_fit", "other_models"]
 
@@ -33,7 +35,9 @@ def known_groups(analysis: Analysis) -> list[Block]:
         ]
         for row in summary.itertuples()
     ]
-    covered = "; ".join(f"{row.model} covers {row.covered} of {row.groups}" for row in summary.itertuples())
+    drawn = summary[summary["model"].isin(["field", "killworth"])]
+    covered = "; ".join(f"{row.model} covers {row.covered} of {row.groups}" for row in drawn.itertuples())
+    pair = BackEstimates(back.table[back.table["model"].isin(drawn["model"])], back.hidden, 0.95, [])
     blocks: list[Block] = [
         Text(
             "Each group of known size was treated as hidden, and estimated from the others. An honest 95% interval "
@@ -49,11 +53,11 @@ def known_groups(analysis: Analysis) -> list[Block]:
     ]
     if absent := [model for model in back.summary["model"] if model not in set(summary["model"])]:
         blocks.append(Text(f"With one known group hidden, the survey is outside the range of {joined(absent)}."))
-    if errors := list(back.errors.dropna().sort_values("factor").itertuples()):
+    if len(drawn) and (errors := list(back.errors.dropna().sort_values("factor").itertuples())):
         least, most = errors[0], errors[-1]
         blocks += [
             Picture.of(
-                back.plot(),
+                pair.plot(),
                 f"Estimated against true sizes of the known groups, a panel for each model: {covered}.",
                 "Estimates of the known groups against their true sizes. A perfect estimate lies on the diagonal.",
             ),
@@ -67,32 +71,29 @@ def known_groups(analysis: Analysis) -> list[Block]:
     return blocks
 
 
+def _size_cells(row: Any) -> list[str]:
+    return [row.model, rounded(row.estimate, digits_for(row.lower, row.upper)), span(row.lower, row.upper)]
+
+
 def other_models(analysis: Analysis) -> list[Block]:
     fit = analysis.every_model
-    cells = [
-        [
-            "" if position else group,
-            row.model,
-            rounded(row.estimate, digits_for(row.lower, row.upper)),
-            span(row.lower, row.upper),
-        ]
-        for group, rows in fit.sizes.groupby("group", sort=False)
-        for position, row in enumerate(rows.itertuples())
+    pictures = [
+        Picture.of(
+            plot_sizes(rows, reported_model(fit)),
+            "Each hidden group's estimate and 95% interval under six models. The table below has the numbers.",
+            "The hidden groups under each model.",
+        )
+        for rows in pagefuls(fit.sizes)
     ]
+    cells = under_groups(fit.sizes, _size_cells)
     return [
         Text(
             "The reported model, field, stands beside Seymour and Marsh's four models and Killworth's classical "
             "estimator. Those assume that no group is misreported as a whole, so on real surveys their intervals are "
             "far too narrow. They show how much the estimate itself depends on the model."
         ),
-        Picture.of(
-            fit.plot(),
-            "Each hidden group's estimate and 95% interval under six models. The table below has the numbers.",
-            "The hidden groups under each model.",
-        ),
-        Table(
-            "Sizes under each model, in people", ["Hidden group", "Model", "Estimate", "95% interval"], "llrr", cells
-        ),
+        *pictures,
+        Table("Sizes under each model, in people", ["Model", "Estimate", "95% interval"], "lrr", cells),
     ]
 
 

@@ -3,21 +3,22 @@
 import math
 from typing import Any
 
+import pandas as pd
+
 from nsumnet.areas.breakdown import break_down
+from nsumnet.areas.by_area import Breakdown
 from nsumnet.degree.network_sizes import degrees
 from nsumnet.errors import NotApplicableError
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
-from nsumnet.reporting.blocks import Block, Notes, Picture, Text
+from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, under_groups
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
 
 __all__ = ["areas", "network_sizes"]
 
 
 def _factor(value: float) -> str:
-    return (
-        "no limit" if math.isinf(value) else number(value, 0 if value >= 10 or value == 0 else 1 if value >= 2 else 2)
-    )
+    return "no limit" if math.isinf(value) else number(value, 0 if value >= 10 or value == 0 else 2)
 
 
 def _percent(share: float) -> str:
@@ -37,62 +38,52 @@ def _area_cells(row: Any, with_sizes: bool) -> list[str]:
     return [*cells, f"{row.ties:,.0f}"]
 
 
-def _differences(rows: Any, baseline: str) -> str:
-    higher, lower = (
-        rows.loc[clear, "area"].astype(str).tolist() for clear in (rows["ratio_lower"] > 1, rows["ratio_upper"] < 1)
-    )
-    clauses = [
-        f"{word} in {joined(places)}" for word, places in (("more common", higher), ("less common", lower)) if places
-    ]
-    if not clauses:
-        return f"no area differs clearly from {baseline}."
-    return f"{', and '.join(clauses)}, than in {baseline}."
+def _differences(table: pd.DataFrame, baseline: str) -> list[Block]:
+    """A sentence for each group that has an area whose interval leaves out 1, and one for the rest."""
+    sentences: list[Block] = []
+    for group, rows in table.groupby("group", sort=False):
+        clear = {"more": rows[rows["ratio_lower"] > 1], "less": rows[rows["ratio_upper"] < 1]}
+        clauses = [f"{word} common in {joined(list(map(str, at['area'])))}" for word, at in clear.items() if len(at)]
+        if clauses:
+            sentences.append(Text(f"compared with {baseline}, it is {', and '.join(clauses)}.", lead=group))
+    if len(sentences) < table["group"].nunique():
+        which = "any other group" if sentences else "any group"
+        sentences.append(Text(f"For {which}, the survey shows no clear difference from {baseline}."))
+    return sentences
 
 
 def areas(analysis: Analysis) -> list[Block]:
     if analysis.by is None:
         raise NotApplicableError("No comparison of areas or years was asked for.")
     analysis.need_hidden_groups()
-    result = break_down(
-        analysis.survey, by=analysis.by, visibility=analysis.visibility, seed=analysis.seed, **analysis.area_options
-    )
+    options = {"visibility": analysis.visibility, "seed": analysis.seed, **analysis.area_options}
+    result = break_down(analysis.survey, analysis.by, **options)
     table, baseline = result.table, result.reference or "the whole survey"
     with_sizes = bool(table["share"].notna().any())
-    by_group = list(table.groupby("group", sort=False))
-    verdicts = {group: _differences(rows, baseline) for group, rows in by_group}
-    cells = [
-        ["" if position else group, *_area_cells(row, with_sizes)]
-        for group, rows in by_group
-        for position, row in enumerate(rows.itertuples())
-    ]
-    header = [
-        "Hidden group",
-        str(analysis.by),
-        "Ratio",
-        *["Share of the group", "People"] * with_sizes,
-        "Ties reported",
+    header = [result.by, "Ratio", *["Share of the group", "People"] * with_sizes, "Ties reported"]
+    cells = under_groups(table, lambda row: _area_cells(row, with_sizes))
+    pictures = [
+        Picture.of(
+            Breakdown(rows, [], result.by, result.reference, result.level).plot(),
+            "Ratios with their 95% intervals, a panel for each hidden group. The table below has the numbers.",
+            f"Prevalence by {result.by}, over that in {baseline}.",
+        )
+        for rows in pagefuls(table)
     ]
     return [
         Text(
-            f"The ratio compares a group's prevalence in each {analysis.by} with that in {baseline}. A group's "
+            f"Each ratio compares a group's prevalence in one {result.by} with that in {baseline}. A group's "
             "misreporting cancels in a ratio, so ratios are often better known than sizes."
         ),
-        *(Text(verdict, lead=group) for group, verdict in verdicts.items()),
-        Picture.of(
-            result.plot(),
-            "Ratios with their 95% intervals, a panel for each hidden group. The table below has the numbers.",
-            f"Prevalence in each {analysis.by}, over that in {baseline}.",
-        ),
-        Table("By area, with 95% intervals", header, "ll" + "r" * (len(header) - 2), cells),
+        *_differences(table, baseline),
+        *pictures,
+        Table(f"By {result.by}, with 95% intervals", header, "l" + "r" * (len(header) - 1), cells),
         Notes(analysis.own_notes(result.notes)),
     ]
 
 
 def network_sizes(analysis: Analysis) -> list[Block]:
-    overall = degrees(analysis.survey)
-    result = overall if analysis.by is None else degrees(analysis.survey, by=analysis.by)
-    whole = next(overall.summary.itertuples())
-    rows = [whole, *(result.summary.itertuples() if analysis.by is not None else ())]
+    result = degrees(analysis.survey, by=analysis.by)
     cells = [
         [
             str(row.area),
@@ -101,17 +92,17 @@ def network_sizes(analysis: Analysis) -> list[Block]:
             rounded(row.mean, 3),
             span(row.lower, row.upper, 3),
         ]
-        for row in rows
+        for row in result.summary.itertuples()
     ]
-    sentence = (
-        f"The typical respondent knows about {rounded(whole.median)} people, and the mean is {rounded(whole.mean)}."
-    )
+    least, most = (result.summary.loc[at] for at in result.summary["median"].agg(["idxmin", "idxmax"]))
+    typical = f"about {rounded(least['median'])} people"
+    if len(cells) > 1:
+        typical = f"from {typical} ({least['area']}) to about {rounded(most['median'])} ({most['area']})"
+    sentence = f"The typical respondent knows {typical}."
     header = [str(analysis.by or "Sample"), "Respondents", "Median", "Mean", "95% interval of the mean"]
     return [
-        Text(f"{sentence} This number is a respondent's degree."),
-        Picture.of(
-            result.plot(), f"The distribution of respondents' degrees. {sentence}", "How many people respondents know."
-        ),
+        Text(f"{sentence} The number of people whom someone knows is their degree."),
+        Picture.of(result.plot(), f"The distribution of degree. {sentence}", "How many people respondents know."),
         Table("Degree, in people", header, "lrrrr", cells),
         Notes(analysis.own_notes(result.notes)),
     ]

@@ -95,7 +95,7 @@ def _size_sentences(analysis: Analysis) -> list[str]:
     if widened := sizes.loc[sizes["widened"], "group"].tolist():
         sentences.append(
             f"The known groups could not vouch for {joined(widened)}, so we widened the intervals to the errors seen "
-            f"in nine other surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%."
+            f"in nine real surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%."
         )
     if alike := declared_alike(analysis.survey):
         sentences.append(f"We assumed that the known groups are reported like {joined(alike)}.")
@@ -115,8 +115,8 @@ def provenance(analysis: Analysis, call: str, written: Collection[str]) -> list[
         sentences += _size_sentences(analysis)
     if "areas" in written:
         sentences.append(
-            f"Comparisons by {analysis.by} assume that respondents' contacts share their {analysis.by}, and that a "
-            "group is reported equally well in each."
+            f"Comparisons by {analysis.by} assume that respondents' contacts live in their own area, and that a "
+            "group is reported equally well in every area or wave."
         )
     if "network_sizes" in written:
         sentences.append("Respondents' degrees come from the overdispersed model of Zheng, Salganik and Gelman.")

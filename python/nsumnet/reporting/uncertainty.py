@@ -19,13 +19,16 @@ INTRODUCTION = (
     "respondents over- or under-report a group as a whole, as they do the groups of known size. Where those groups "
     "cannot vouch for a hidden one, the interval is widened to the errors seen in other real surveys."
 )
+HEAVY_TAILS = (
+    "The first line makes more allowance than the second for rare, very large answers. Where few ties were reported, "
+    "it can therefore reach further, and the higher limit is the safer one."
+)
+SAMPLING, MISREPORTING, WIDENED, VISIBILITY = "Sampling alone", "With misreporting", "As widened", "With visibility"
 ADVICE = {
-    "Sampling alone": "More respondents, in more places, would narrow it most.",
-    "With misreporting": "More respondents would barely narrow it. That takes known groups that respondents report "
-    "more accurately, or a second study by another method.",
-    "As widened": "More respondents would barely narrow it. That takes known groups that can vouch for this one: of "
-    "several kinds, with at least two smaller than it and two larger.",
-    "With visibility": "A closer measure of its visibility, from a study of its own members, would narrow it most.",
+    SAMPLING: "more respondents, in more places",
+    MISREPORTING: "known groups that respondents report more accurately, or a second study by another method",
+    WIDENED: "known groups that can vouch for this one: of several kinds, with at least two smaller and two larger",
+    VISIBILITY: "a closer measure of its visibility, from a study of its own members",
 }
 
 
@@ -46,19 +49,22 @@ def steps_by_group(analysis: Analysis) -> dict[str, list[Step]]:
     for group in analysis.answered:
         recentred = sampling.loc[group, limits] * widened.loc[group, "estimate"] / sampling.loc[group, "estimate"]
         candidates = [
-            (Step("Sampling alone", *recentred), recentred.notna().all()),
-            (Step("With misreporting", *misreported.loc[group, limits]), True),
-            (Step("As widened", *widened.loc[group, limits]), widened.loc[group, "widened"]),
-            (Step("With visibility", *reported.loc[group, limits]), reported.loc[group, "visibility"] < 1),
+            (Step(SAMPLING, *recentred), recentred.notna().all()),
+            (Step(MISREPORTING, *misreported.loc[group, limits]), True),
+            (Step(WIDENED, *widened.loc[group, limits]), widened.loc[group, "widened"]),
+            (Step(VISIBILITY, *reported.loc[group, limits]), reported.loc[group, "visibility"] < 1),
         ]
         steps[group] = [step for step, applies in candidates if applies]
     return steps
 
 
 def _advice(steps: list[Step]) -> str:
-    """About the step that adds the most variance."""
+    """About the step that adds the most variance. Nothing before a widening can narrow what it sets."""
+    if WIDENED in [step.label for step in steps]:
+        steps = [step for step in steps if step.label in (WIDENED, VISIBILITY)]
     variances = [math.log(step.upper / step.lower) ** 2 for step in steps]
-    return ADVICE[steps[int(np.diff(variances, prepend=0).argmax())].label]
+    largest = steps[int(np.diff(variances, prepend=0).argmax())]
+    return f"What would narrow it most: {ADVICE[largest.label]}."
 
 
 def uncertainty(analysis: Analysis) -> list[Block]:
@@ -68,6 +74,8 @@ def uncertainty(analysis: Analysis) -> list[Block]:
     reach = max(abs(one).max() for one in logs.values())
 
     blocks: list[Block] = [Text(INTRODUCTION)]
+    if any(own[0].label == SAMPLING and own[0].upper > own[1].upper for own in steps.values()):
+        blocks.append(Text(HEAVY_TAILS))
     for group, own in steps.items():
         places = (50 + 48 * logs[group] / reach).round(1)
         rungs = [

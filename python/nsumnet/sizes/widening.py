@@ -40,7 +40,7 @@ RECORD_FACTOR = math.exp(RECORD_SD * NormalDist().inv_cdf(0.975))  # each way, a
 LEAST_FACTOR = 4
 LEAST_EACH_SIDE = 2
 
-MOST_NAMED = 50
+MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,13 @@ class Doubt:
     def __bool__(self) -> bool:
         return bool(self.too_close or self.smaller_lacking or self.larger_lacking)
 
-    def __str__(self) -> str:
+    @property
+    def reasons(self) -> list[str]:
         reasons = ["your known groups agree more closely than unlike groups do, as first names would"] * self.too_close
         for lacking, word in ((self.smaller_lacking, "small"), (self.larger_lacking, "large")):
             if lacking:
                 reasons.append(f"{'no' if lacking == LEAST_EACH_SIDE else 'only one'} known group is as {word}")
-        return ", and ".join(reasons)
+        return reasons
 
 
 def doubt(quantiles: Array, known: Array, at_bound: bool = False) -> Doubt:
@@ -88,10 +89,12 @@ def _names(groups: Sequence[str]) -> str:
 
 
 def _reasons(doubts: Mapping[str, Doubt]) -> str:
-    sharers: dict[Doubt, list[str]] = {}
+    """Each reason once, after the groups that it holds for."""
+    sharers: dict[str, list[str]] = {}
     for group, one in doubts.items():
-        sharers.setdefault(one, []).append(group)
-    return "; nor for ".join(f"{_names(groups)}: {one}" for one, groups in sharers.items())
+        for reason in one.reasons:
+            sharers.setdefault(reason, []).append(group)
+    return "; nor for ".join(f"{_names(groups)}: {reason}" for reason, groups in sharers.items())
 
 
 def _advice(doubts: Mapping[str, Doubt], sizes: Mapping[str, float]) -> str:
@@ -112,7 +115,7 @@ def _consequence(doubted: Sequence[str], widened: Sequence[str], widens: bool) -
         return f"Your own network's intervals are not widened, and may be too narrow: compare them with {record}."
     if not widened:
         return f"The intervals already reach {record}, so they stand."
-    which = "So the intervals are" if len(widened) == len(doubted) else f"The intervals of {_names(widened)} are"
+    which = "So the intervals are" if len(widened) == len(doubted) else "Those that were narrower are"
     return f"{which} widened to {record}. The estimates do not move."
 
 
