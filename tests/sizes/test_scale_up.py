@@ -39,6 +39,20 @@ def test_the_default_is_field_first_and_marked(example):
     assert f"{fit.sizes.loc[0, 'estimate']:,.0f}" in repr(fit)
 
 
+def test_the_printed_answer_leads_and_only_models_asked_for_show_their_intervals(example):
+    def blocks(**options):
+        fit = nsumnet.estimate(example, **options)
+        killworth = fit.sizes[fit.sizes["model"] == "killworth"].iloc[0]
+        return fit.to_string().split("\n\n"), f"{killworth['estimate']:,.0f}", f"{killworth['upper']:,.0f}"
+
+    for models, shows_limits in ((None, False), (["killworth", "field"], True)):
+        (_, answer, _, others, *_), estimate, upper = blocks(models=models)
+        assert [line.split()[1] for line in answer.splitlines()[1:]] == ["field"] * 3
+        assert (estimate in others, upper in others) == (True, shows_limits)
+    (_, answer, *_), _, upper = blocks(models=["standard", "killworth"])
+    assert upper in answer
+
+
 @pytest.mark.parametrize("change", ["rows", "columns", "weights", "fewer hidden groups", "gaps elsewhere"])
 def test_a_networks_result_is_invariant(example, change):
     frame, known = example.data, example.known

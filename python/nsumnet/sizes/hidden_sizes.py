@@ -15,11 +15,12 @@ from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sizes.draws import dependence_table, joint_draws
+from nsumnet.sizes.methods import DEFAULT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Estimates", "Group", "reported_model"]
+__all__ = ["Estimates", "Group", "plot_sizes", "reported_model"]
 
 SIZE_COLUMNS = (
     *("model", "group", "estimate", "lower", "upper", "prevalence", "prevalence_lower", "prevalence_upper"),
@@ -112,20 +113,30 @@ class Estimates(Displayed):
 
     def plot(self) -> "Figure":
         """A forest plot on a log scale, with the models side by side for each group."""
-        return _plot_sizes(self.sizes, self._reported)
+        return plot_sizes(self.sizes, self._reported)
 
-    def _tables(self) -> list[Table]:
-        span = f"{self._level * 100:g}% interval"
-        sizes = []
-        for group, rows in self.sizes.groupby("group", sort=False):
+    def _size_table(self, title: str, sizes: pd.DataFrame) -> Table:
+        cells = []
+        for group, rows in sizes.groupby("group", sort=False):
             for position, row in enumerate(rows.itertuples()):
                 mark = "<- report" if row.model == self._reported and row.status != "out_of_range" else ""
                 limits = interval(people(row.lower), people(row.upper))
                 remark = ", ".join(filter(None, [mark, "widened" * row.widened, REMARKS[row.status]]))
-                sizes.append(["" if position else group, row.model, people(row.estimate), limits, remark])
-        tables = [Table("Hidden group sizes, in people", ["group", "model", "estimate", span, ""], "llrrl", sizes)]
+                cells.append(["" if position else group, row.model, people(row.estimate), limits, remark])
+        return Table(title, ["group", "model", "estimate", f"{self._level * 100:g}% interval", ""], "llrrl", cells)
 
+    def _tables(self) -> list[Table]:
+        """The answer leads. Models that nobody asked for by name follow in brief."""
+        span, sizes = f"{self._level * 100:g}% interval", self.sizes
+        leading = sizes["model"] == self._reported if self._reported else sizes["model"].notna()
+        tables = [self._size_table("Hidden group sizes, in people", sizes[leading])]
         mean = self.degree[self.degree["parameter"] == "mean"]
+        if tuple(self._answers) == DEFAULT and self._reported:
+            tables.append(_estimates_alone(sizes[~leading]))
+            mean = mean[mean["model"] == self._reported]
+        elif not leading.all():
+            tables.append(self._size_table("Other models, for comparison", sizes[~leading]))
+
         if len(mean):
             cells = [
                 [r.model, people(r.estimate), interval(people(r.lower), people(r.upper))] for r in mean.itertuples()
@@ -140,7 +151,13 @@ class Estimates(Displayed):
         return tables
 
 
-def _plot_sizes(sizes: pd.DataFrame, reported: str | None) -> "Figure":
+def _estimates_alone(sizes: pd.DataFrame) -> Table:
+    models = list(sizes["model"].unique())
+    cells = [[group, *map(people, rows["estimate"])] for group, rows in sizes.groupby("group", sort=False)]
+    return Table("Other models' estimates, for comparison", ["group", *models], "l" + "r" * len(models), cells)
+
+
+def plot_sizes(sizes: pd.DataFrame, reported: str | None) -> "Figure":
     from nsumnet.output import figures
 
     models, groups = list(sizes["model"].unique()), list(sizes["group"].unique())

@@ -8,6 +8,7 @@ import numpy as np
 
 from nsumnet.arguments import checked_level, checked_seed, whole_number
 from nsumnet.errors import InputError
+from nsumnet.output.wording import quote
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.sizes.hidden_sizes import Estimates, Group
 from nsumnet.sizes.methods import Method, Models, Network, merged_notes, resolve
@@ -21,14 +22,9 @@ __all__ = ["estimate"]
 MOST_REPLICATES = 100_000
 
 FIELD_NOTE = (
-    "Report {model}: its interval allows for groups being over- or under-reported as a whole, by as much as this "
-    "survey's known groups are. Stigma may hide a hidden group further, which only outside information (visibility) "
-    "can correct."
+    "Report {model}, which allows for misreported groups. Stigma may hide more: only a visibility corrects that."
 )
-NARROW_NOTE = (
-    "The intervals of {model} assume that no group is over- or under-reported as a whole. On real surveys they are "
-    "usually far too narrow; back-estimation (nsumnet check) shows by how much."
-)
+NARROW_NOTE = "The intervals of {model} assume that no group is misreported, and are far too narrow on real surveys."
 UNEVEN_NOTE = (
     "The intervals of {model} cover sampling error alone: they are for the ratio of ties that the whole population "
     "would report. Groups are also over- or under-reported as a whole, which matters far more to a size; for that, "
@@ -42,7 +38,8 @@ def _with_visibility(answer: Answer, visibility: Mapping[int, Visibility], group
         prevalence[k] = one.correct(prevalence[k], answer.probabilities)
         if (prevalence[k] > 1).any():
             prevalence[k], status[k] = np.minimum(prevalence[k], 1), "at_bound"
-            notes.append(f"Warning: under {{model}}, visibility takes '{groups[k]}' past the population; it is capped.")
+            name = quote(groups[k])
+            notes.append(f"Warning: under {{model}}, visibility takes {name} past the population; it is capped.")
     return replace(answer, prevalence=prevalence, status=status, notes=notes)
 
 
@@ -96,7 +93,10 @@ def estimate(
     notes = [
         *survey.notes,
         *merged_notes(assumptions),
-        *(f"The sizes of '{survey.hidden[k]}' are divided by a visibility of {one}." for k, one in visible.items()),
+        *(
+            f"The sizes of {quote(survey.hidden[k])} are divided by a visibility of {one}."
+            for k, one in visible.items()
+        ),
         *merged_notes({name: answer.notes for name, answer in answers.items()}),
     ]
 
