@@ -22,8 +22,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 def _missing_extra(error: nsumnet.MissingExtraError) -> Plain:
     """R knows which Python is in use, and so words the remedy."""
-    extra = re.search(r"'(mcmc|train)' extra\.?", str(error))
-    return {"error": str(error)[: extra.end()], "extra": extra[1]} if extra else {"error": str(error)}
+    problem, _, remedy = str(error).partition(" In your clone")
+    extra = re.search(r"\[(mcmc|train)\]", remedy)
+    return {"error": problem, "extra": extra[1]} if extra else {"error": str(error)}
 
 
 def call(function: str, *arguments: Any, progress: Listener | None = None) -> Plain:
