@@ -30,7 +30,7 @@ def _missing_extra(error: nsumnet.MissingExtraError) -> Plain:
 def call(function: str, *arguments: Any, progress: Listener | None = None) -> Plain:
     """{"value": ..., "warnings": [...]} or {"error": text}, so that no traceback reaches R."""
     # RStudio routes standard error through R, which has one thread, and libraries write to it from others.
-    with speaking_to_r(arguments), reporting_to(progress or (lambda label, share: None)):
+    with speaking_to_r(arguments), reporting_to(progress):
         try:
             with redirect_stderr(io.StringIO()), warnings.catch_warnings(record=True) as caught:
                 value = FUNCTIONS[function](*arguments)

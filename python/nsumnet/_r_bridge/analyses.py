@@ -9,12 +9,14 @@ from nsumnet._r_bridge.surveys import build_survey
 from nsumnet._r_bridge.transfer import Plain, plain_table, read_options
 from nsumnet.checks.statistics import STATISTICS
 from nsumnet.output.display import Displayed
+from nsumnet.reporting.document import write_report
+from nsumnet.sizes.draws import joint_draws
 from nsumnet.sizes.hidden_sizes import reported_model
 
-FOR_R = ("analyse",)
+FOR_R = ("analyse", "draws", "report")
 
 TABLES = {
-    "estimate": ("sizes", "degree", "parameters", "quantiles"),
+    "estimate": ("sizes", "degree", "parameters", "quantiles", "dependence"),
     "back_estimate": ("table", "summary", "errors", "hidden"),
     "check_fit": ("table", "summary"),
     "compare_models": ("table",),
@@ -44,3 +46,12 @@ def analyse(function: str, declared: Plain, options: Plain) -> Plain:
     result = getattr(nsumnet, function)(survey, **read_options(options))
     facts = FACTS[function](result) if function in FACTS else {}
     return plain_result(result, TABLES[function], population=survey.population, **facts)
+
+
+def draws(options: Plain) -> Plain:
+    return plain_table(joint_draws(**read_options(options)))
+
+
+def report(declared: Plain, path: str, options: Plain, call: str) -> list[str]:
+    """Returns the warnings that the report gives beside its answer."""
+    return [to_r(note) for note in write_report(build_survey(declared), path, read_options(options), call)]

@@ -45,7 +45,7 @@ _LITERAL = r"""True\b|False\b|None\b|"[^"]*"|'[^']*'|\[[^][]*\]|\{[^{}]*\}|\d+(?
 
 # Each phrase, and what it becomes. At any place in a text, the first that fits is taken.
 _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
-    (re.compile(pattern), replacement)  # type: ignore[misc]
+    (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"\bdecimal \(--decimal\)", "the decimal mark (dec in read.csv)"),
         (r" \(--[a-z][^()]*\)", ""),
@@ -55,6 +55,7 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
         (r"\b(?:nsumnet\.)?Design\(([^()]*)\)", lambda found: _call("list", found[1])),
         (rf"\bnsumnet[. ]({_FUNCTIONS})\b(\()?", lambda found: f"nbe_{found[1].replace('-', '_')}{found[2] or '()'}"),
         (r"(?<![\w./])(back_estimate|check_fit|compare_models|break_down)\b(?:\(\))?", r"nbe_\1()"),
+        (r"\bas a mapping\b", "as a named vector"),
         (r"\bfit\.draws\(\)", "nbe_draws(fit)"),
         (r"\b[Tt]he plot of kind '(\w+)'", r'plot(x, kind = "\1")'),
         (r"\bdocs/training\.md", "see ?nbe_train"),

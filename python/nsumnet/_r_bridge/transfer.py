@@ -56,7 +56,7 @@ def read_options(options: Plain | list[Any]) -> Plain:
 
 def plain_table(frame: pd.DataFrame) -> Plain:
     if frame.empty:
-        frame = frame.astype({name: float for name in ("estimate", "lower", "upper") if name in frame})
+        frame = frame.astype({name: float for name in ("estimate", "lower", "upper", "correlation") if name in frame})
     kinds = {"b": "logical", "i": "integer", "u": "integer", "f": "double"}
     modes = [kinds.get(dtype.kind, "character") for dtype in frame.dtypes]
     # R's integers end at 2^31.

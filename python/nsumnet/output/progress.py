@@ -1,4 +1,4 @@
-"""A progress bar on standard error."""
+"""A progress bar on standard error. Of bars within bars, only the outermost shows."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -7,21 +7,24 @@ from contextvars import ContextVar
 
 __all__ = ["Listener", "progress_bar", "reporting_to"]
 
+Advance = Callable[[int], None]
 Listener = Callable[[str, float], None]
+
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def reporting_to(listener: Listener) -> Iterator[None]:
-    """In place of each bar, `listener` is told its label and the share that is done. R draws its own so."""
-    token = _listener.set(listener)
+def reporting_to(listener: Listener | None) -> Iterator[None]:
+    """In place of each bar, `listener` is told its label and the share that is done. With None, nobody is."""
+    token = _listener.set(listener or (lambda label, share: None))
     try:
         yield
     finally:
         _listener.reset(token)
 
 
-def _telling(listener: Listener, label: str, total: int, after: float) -> Callable[[int], None]:
+@contextmanager
+def _told(listener: Listener, label: str, total: int, after: float) -> Iterator[Advance]:
     done, begun = 0, time.monotonic()
 
     def advance(steps: int) -> None:
@@ -30,21 +33,13 @@ def _telling(listener: Listener, label: str, total: int, after: float) -> Callab
         if time.monotonic() - begun >= after:
             listener(label, min(done / max(total, 1), 1))
 
-    return advance
+    advance(0)
+    yield advance
+    advance(total)
 
 
 @contextmanager
-def progress_bar(label: str, total: int, shown: bool = True, after: float = 0) -> Iterator[Callable[[int], None]]:
-    """Yields the function that advances the bar, which appears once `after` seconds have passed."""
-    if not shown:
-        yield lambda steps: None
-        return
-    if listener := _listener.get():
-        tell = _telling(listener, label, total, after)
-        tell(0)
-        yield tell
-        tell(total)
-        return
+def _drawn(label: str, total: int, after: float) -> Iterator[Advance]:
     from rich.console import Console
     from rich.progress import Progress
 
@@ -63,3 +58,15 @@ def progress_bar(label: str, total: int, shown: bool = True, after: float = 0) -
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def progress_bar(label: str, total: int, shown: bool = True, after: float = 0) -> Iterator[Advance]:
+    """Yields the function that advances the bar, which appears once `after` seconds have passed."""
+    if not shown:
+        yield lambda steps: None
+        return
+    listener = _listener.get()
+    bar = _told(listener, label, total, after) if listener else _drawn(label, total, after)
+    with bar as advance, reporting_to(None):
+        yield advance

@@ -18,6 +18,17 @@ test_that("every option reaches Python", {
   expect_identical(substr(fit$notes, 1, 20), substr(value("notes"), 1, 20))
 })
 
+test_that("draws are Python's, also from a result that was saved", {
+  needs_python()
+  fit <- quietly(nbe_estimate(nbe_example, models = c("field", "killworth")))
+  code <- "draws = nsumnet.estimate(example, models=['field', 'killworth']).draws(n=50, seed=2)"
+  expected <- python_tables(code, table = "draws")$table
+  expect_equal(nbe_draws(unserialize(serialize(fit, NULL)), n = 50, seed = 2), expected, tolerance = 1e-9)
+  expect_identical(dim(nbe_draws(small_fit(hidden = "homeless"), 1)), c(1L, 4L))
+  expect_refusal(nbe_draws(saved_by_release()$results$estimates), "Run nbe_estimate() again")
+  expect_refusal(nbe_draws(nbe_example), "must be a result of nbe_estimate()")
+})
+
 test_that("the R functions have the options and defaults of the Python ones", {
   needs_python()
   python_defaults <- function(name) {
@@ -25,7 +36,7 @@ test_that("the R functions have the options and defaults of the Python ones", {
     reticulate::py_eval(sprintf("{p.name: p.default for p in %s if p.default is not p.empty}", parameters))
   }
   expect_identical(setdiff(names(python_defaults("Survey")), declaration), character())
-  analyses <- c("estimate", "back_estimate", "check_fit", "compare_models", "degrees")
+  analyses <- c("estimate", "back_estimate", "check_fit", "compare_models", "degrees", "break_down", "report")
   for (name in c(analyses, "simulate", "assess", "train")) {
     python <- python_defaults(name)
     python$progress <- NULL
