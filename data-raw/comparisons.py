@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 import nsumnet
-from nsumnet.areas.breakdown import break_down
 from nsumnet.models.scenario import ASSESSMENT, Scenario
 from nsumnet.neural.estimator import shipped, trained_part
 from nsumnet.quantiles.curve import normal_scores
@@ -106,7 +105,7 @@ def when_halved(kind: str, pairs: int) -> dict[str, float | str]:
         first, second = next(samples)[0].assign(wave=1), next(samples)[0].assign(wave=2)
         second[hidden] = rng.binomial(second[hidden].to_numpy(int), 0.5)
         survey = nsumnet.Survey(pd.concat([first, second], ignore_index=True), **keywords)
-        tables.append(break_down(survey, "wave", reference=1, seed=index).table.query("area == 2"))
+        tables.append(nsumnet.break_down(survey, "wave", reference=1, seed=index).table.query("area == 2"))
     table = pd.concat(tables)
     return {"sample": kind, **finite_means(scored(table["ratio_lower"], table["ratio_upper"], 0.5))}
 
@@ -123,7 +122,7 @@ def across_areas(bias_sd: float, countries: int) -> pd.DataFrame:
         survey, populations, truth = country(rng, bias_sd)
         outside = truth["size"][-len(populations) :].sum() * rng.lognormal(0, 0.2)
         totals = {"c": outside * np.exp([0, -1.96 * 0.2, 1.96 * 0.2])}
-        table = break_down(survey, "area", populations=populations, totals=totals, seed=index).table
+        table = nsumnet.break_down(survey, "area", populations=populations, totals=totals, seed=index).table
         tables.append(table.join(truth.add_prefix("true_")))
     table = pd.concat(tables, ignore_index=True)
     sizes, own = scored(table["lower"], table["upper"], table["true_size"]), table["group"] != "c"
@@ -152,7 +151,9 @@ def across_waves(surveys: int) -> pd.DataFrame:
                 "population": POPULATION,
                 "cluster": "cluster",
             }
-            table = break_down(nsumnet.Survey(frame, **keywords, strata=strata), "wave", reference=1, seed=index).table
+            table = nsumnet.break_down(
+                nsumnet.Survey(frame, **keywords, strata=strata), "wave", reference=1, seed=index
+            ).table
             tables.append(table.query("area == 2").assign(clusters=clusters, truth=change))
     return pd.DataFrame(
         {"clusters": clusters, **finite_means(scored(rows["ratio_lower"], rows["ratio_upper"], rows["truth"]))}
@@ -174,7 +175,9 @@ def in_bands(countries: int) -> pd.DataFrame:
         design: dict[str, Any] = {"weights": exact.weights, "cluster": exact.cluster, "strata": exact.strata}
         banded = nsumnet.Survey(frame, known=exact.known, hidden=HIDDEN, population=POPULATION, bands=BANDS, **design)
         for answers, survey in {"exact": exact, "banded": banded}.items():
-            tables.append(break_down(survey, "area", seed=index).table.assign(answers=answers, truth=truth["ratio"]))
+            tables.append(
+                nsumnet.break_down(survey, "area", seed=index).table.assign(answers=answers, truth=truth["ratio"])
+            )
     result = []
     for answers, rows in pd.concat(tables, ignore_index=True).groupby("answers", sort=False):
         found = rows[rows["ratio"] > 0]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import nsumnet
-from nsumnet.areas.breakdown import break_down
+from nsumnet import break_down
 
 RATIOS, SHARES = ["ratio", "ratio_lower", "ratio_upper"], ["share", "share_lower", "share_upper"]
 SIZES = ["estimate", "lower", "upper"]

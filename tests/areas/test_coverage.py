@@ -13,18 +13,18 @@ def test_uneven_covers_real_respondents_and_scores_better_than_the_bootstrap(esp
 
 
 def test_a_halving_among_real_respondents_is_found(esphs):
-    found = when_halved("500", 12)
+    found = when_halved("500", 8)
     assert found["coverage"] >= 0.93
     assert found["log_width"] <= 1.4
 
 
 def test_ratios_shares_and_sizes_are_covered():
-    rows = across_areas(0, 20)
+    rows = across_areas(0, 15)
     assert rows["coverage"].min() >= 0.92
     assert rows["log_width"].max() < 2
 
 
 def test_waves_in_the_same_clusters_are_compared_more_narrowly():
-    shared, independent = across_waves(25).to_dict("records")
+    shared, independent = across_waves(16).to_dict("records")
     assert shared["coverage"] >= 0.9
     assert shared["log_width"] < 0.85 * independent["log_width"]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import nsumnet
-from nsumnet.areas.breakdown import break_down
+from nsumnet import break_down
 from nsumnet.areas.outside_figures import read_populations, read_totals
 from nsumnet.survey.subgroups import areas_of
 

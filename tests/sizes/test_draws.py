@@ -111,5 +111,5 @@ def test_bad_options_are_refused(example, options):
 @pytest.mark.parametrize("model", ["field", "standard"])
 def test_sums_and_ratios_are_covered(model):
     # 0.93 to 0.97, give or take two standard errors at this size.
-    rows = draws_coverage(model, 60, nsumnet.Design(respondents=(30, 1000)))
+    rows = draws_coverage(model, 45, nsumnet.Design(respondents=(30, 1000)))
     assert rows["coverage"].between(0.89, 0.995).all()

@@ -36,9 +36,13 @@ REMARKS = {
 
 
 def _ratio(value: float) -> str:
-    if math.isnan(value) or math.isinf(value):
-        return "-" if math.isnan(value) else "any"
+    if math.isnan(value):
+        return "-"
     return f"{value:,.0f}" if value >= 100 or value == 0 else f"{value:.2f}" if value >= 0.01 else f"{value:.1g}"
+
+
+def _ratio_interval(lower: float, upper: float) -> str:
+    return f"{_ratio(lower)} or more" if math.isinf(upper) else interval(_ratio(lower), _ratio(upper))
 
 
 def _share(value: float) -> str:
@@ -67,7 +71,7 @@ class Breakdown(Displayed):
         for group, rows in self.table.groupby("group", sort=False):
             for position, row in enumerate(rows.itertuples()):
                 names = ["" if position else group, label_of(row.area)]
-                limits = interval(_ratio(row.ratio_lower), _ratio(row.ratio_upper))
+                limits = _ratio_interval(row.ratio_lower, row.ratio_upper)
                 limits = "reference" if self._is_reference(row.area) else limits
                 counts = [people(row.respondents), people(row.ties)]
                 ratios.append([*names, _ratio(row.ratio), limits, *counts, REMARKS[row.status]])
