@@ -6,6 +6,7 @@ import pyreadstat
 import pytest
 from click.testing import CliRunner
 
+import nsumnet
 from nsumnet.cli import main
 from nsumnet.errors import InputError
 from nsumnet.survey.declaration import labelled_survey, redeclared, sample_of
@@ -116,6 +117,8 @@ def test_doubtful_bands_get_a_warning(declare, coded, declaration):
     assert "2 to 5 and 5 or more overlap" in overlapping.notes[-1]
     against = labelled_survey(coded, {"nurses": LABELS}, **declaration, bands=BANDS | {3: (2, 3)})
     assert "against its label" in against.notes[-1]
+    partly = labelled_survey(coded, dict.fromkeys(GROUPS[1:], LABELS), **declaration, bands="labels")
+    assert "'teachers' have no labels" in partly.notes[-1]
     assert "look like codes" in " ".join(declare(coded, bands="labels").notes)
 
 
@@ -148,6 +151,11 @@ def test_bad_bands_are_refused(declare, coded, changes, message):
 def test_text_that_is_no_band_is_refused(declare, coded, text, message):
     with pytest.raises(InputError, match=message):
         declare(relabelled(coded, LABELS | {3: text}), bands="labels")
+
+
+def test_yes_and_no_give_no_estimate(declare, coded):
+    with pytest.raises(InputError, match=r"(?i)yes"):
+        nsumnet.estimate(declare(relabelled(coded, {1: "No", 2: "No", 3: "Yes", 4: "Yes"}), bands="labels"))
 
 
 def test_the_flag_takes_codes_labels_and_columns(tmp_path, coded, declaration):

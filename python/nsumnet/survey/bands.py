@@ -14,10 +14,11 @@ from nsumnet.files.numbers import is_blank, is_number, readings
 from nsumnet.output.wording import option, quote
 from nsumnet.survey.phrases import Band, band_in, means_no_answer
 
-__all__ = ["Bands", "Coding", "Key", "coding_by_position", "key_of", "overlaps", "placed", "read_bands"]
+__all__ = ["Bands", "Coding", "Key", "Limits", "coding_by_position", "key_of", "overlaps", "placed", "read_bands"]
 
 Key = float | str
-Coding = str | dict[Key, tuple[float, float | None]]  # of one column: "labels", or each code's limits
+Limits = dict[Key, tuple[float, float | None]]
+Coding = str | Limits  # of one column: "labels", or each code's limits
 Bands = Coding | dict[str, Coding] | None
 
 _EXAMPLE = "Give 'labels', or each code's band, as in {1: (0, 0), 2: (1, 4), 3: (5, None)} or 1=0,2=1-4,3=5+."

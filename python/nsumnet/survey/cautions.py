@@ -46,7 +46,9 @@ def dropped(known: Mapping[str, Array], lost: Array, weights: Array, blank_is_ze
     number, share, many = _lost(lost, weights)
     why = "answering for under half of the known groups" if keep else "lack of an answer about a known group"
     note = f"{_out_of(number, share, weights)} dropped for {why} ({_gaps(known, lost & (weights > 0))})."
-    parts = [f"Warning: {note} {_BIASED}" if many else note]
+    if not many:
+        return [note]
+    parts = [f"Warning: {note} {_BIASED}"]
     if not blank_is_zero:
         parts.append(_IF_BLANK)
     if not keep:

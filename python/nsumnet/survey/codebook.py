@@ -12,7 +12,7 @@ from nsumnet.arrays import Array
 from nsumnet.files.names import fold
 from nsumnet.files.numbers import distinct, is_blank
 from nsumnet.output.wording import listing, option, quote, refuse
-from nsumnet.survey.bands import Coding, Key, key_of, overlaps, placed
+from nsumnet.survey.bands import Coding, Key, Limits, key_of, overlaps, placed
 from nsumnet.survey.phrases import Band, band_in, means_no_answer, without_code
 
 __all__ = ["Decoder"]
@@ -52,9 +52,8 @@ def _from_labels(cells: Mapping[Key, Any], labels: Mapping[Key, str]) -> dict[Ke
     return read | counts | {key: placed(band, others) for key, band in named.items()}
 
 
-def _from_codes(cells: Mapping[Key, Any], labels: Mapping[Key, str], coding: Coding) -> dict[Key, Band | None]:
+def _from_codes(cells: Mapping[Key, Any], labels: Mapping[Key, str], coding: Limits) -> dict[Key, Band | None]:
     """A code may be declared by its value or by its label."""
-    assert not isinstance(coding, str)
     bands = {code: Band(lower, math.inf if upper is None else upper) for code, (lower, upper) in coding.items()}
     by_label = {key: bands.get(fold(label)) for key, label in labels.items()}
     return {key: bands.get(key) or by_label.get(key) for key in cells}
@@ -65,11 +64,11 @@ class Decoder:
     """Decodes one column after another, and remembers how each answer was read."""
 
     missing_codes: tuple[Key, ...]
-    # Columns that agree on every answer that they share, and how those were read.
-    readings: list[tuple[list[str], dict[str, Band]]] = field(default_factory=list)
+    # Columns that agree on every answer that they share, and each answer's band and wording.
+    readings: list[tuple[list[str], dict[Key, tuple[Band, str]]]] = field(default_factory=list)
     unanswered: dict[str, list[str]] = field(default_factory=dict)  # by wording, the columns
     doubts: dict[str, list[str]] = field(default_factory=dict)  # likewise
-    from_labels: bool = False
+    bare: dict[str, set[Key]] = field(default_factory=dict)  # the values of columns in which "labels" found no band
 
     def decode(
         self, column: pd.Series, numbers: Array, coding: Coding, value_labels: Mapping[Any, str]
@@ -85,8 +84,7 @@ class Decoder:
         cells = {key: cell for key, cell, skip in zip(keys, found, blank | coded, strict=True) if not skip}
         labels = {key: label for key, label in labels.items() if not self._is_missing(key, label)}
 
-        self.from_labels |= coding == "labels"
-        read = _from_labels(cells, labels) if coding == "labels" else _from_codes(cells, labels, coding)
+        read = _from_labels(cells, labels) if isinstance(coding, str) else _from_codes(cells, labels, coding)
         bands = [read.get(key) if key in cells else _NO_ANSWER for key in keys]
         self._refuse_unread(column, np.array([band is None for band in bands])[rows], coding, labels, keys, rows)
         lower, upper = np.array(bands, float).T
@@ -126,20 +124,25 @@ class Decoder:
             if band is _NO_ANSWER:
                 self.unanswered.setdefault(answer, []).append(name)
             elif coding != "labels" or key in labels or isinstance(key, str):
-                shown[answer] = band
+                shown[key] = band, answer
             if coding != "labels" and said and (said.upper != band.upper or 0 <= said.lower != band.lower):
                 self.doubts.setdefault(f"{answer} is declared as {band}, against its label", []).append(name)
-        for first, second in overlaps(band for band in shown.values() if band.lower < band.upper):
+        for first, second in overlaps(band for band, _ in shown.values() if band.lower < band.upper):
             self.doubts.setdefault(f"the bands {first} and {second} overlap", []).append(name)
         if not shown:
+            self.bare[name] = {key for key, band in read.items() if band is not _NO_ANSWER}
             return
         for names, earlier in self.readings:
-            meanings = {answer.split(" (")[0]: band for answer, band in earlier.items()}
-            if all(meanings.get(answer.split(" (")[0], band) == band for answer, band in shown.items()):
+            if all(earlier[key][0] == shown[key][0] for key in earlier.keys() & shown.keys()):
                 names.append(name)
                 earlier.update(shown)
                 return
         self.readings.append(([name], shown))
+
+    def _lost_their_labels(self) -> list[str]:
+        labelled = {key: band for _, read in self.readings for key, (band, _) in read.items()}
+        codes = {key for key, band in labelled.items() if not isinstance(key, str) and band != (key, key)}
+        return [name for name, values in self.bare.items() if values & codes and values <= labelled.keys()]
 
     def notes(self) -> list[str]:
         def where(names: list[str]) -> str:
@@ -149,14 +152,19 @@ class Decoder:
         if self.readings:
             sets = [
                 f"in {where(names)}: "
-                + listing((f"{answer} as {read[answer]}" for answer in sorted(read, key=read.__getitem__)), _MOST_SHOWN)
+                + listing((f"{answer} as {band}" for band, answer in sorted(read.values())), _MOST_SHOWN)
                 for names, read in self.readings
             ]
             notes.append(f"Answers are read as bands {'; '.join(sets)}.")
-        elif self.from_labels:
+        elif any(self.bare.values()):
             notes.append(
                 f"Warning: {option('bands')} is 'labels', but no answer has a label or text that names a band, so all "
                 "are used as counts. If they are codes, give each one's limits."
+            )
+        if names := self._lost_their_labels():
+            notes.append(
+                f"Warning: the answers about {where(names)} have no labels and are used as counts, but all are values "
+                f"that are codes in other columns. If they are codes too, give each one's limits in {option('bands')}."
             )
         if self.unanswered:
             names = [name for names in self.unanswered.values() for name in names]

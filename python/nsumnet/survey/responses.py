@@ -10,7 +10,7 @@ from nsumnet.arrays import Array
 from nsumnet.files.names import Names
 from nsumnet.files.numbers import read_numbers
 from nsumnet.output.wording import counted, listing, option, quote
-from nsumnet.survey.bands import coding_by_position
+from nsumnet.survey.bands import coding_by_position, key_of
 from nsumnet.survey.code_watch import CodeWatch
 from nsumnet.survey.codebook import Decoder
 from nsumnet.survey.counts import CountReader, caps_by_position
@@ -90,7 +90,7 @@ def read_responses(frame: pd.DataFrame, keywords: Keywords, labels: ValueLabels)
         column, named = frame.iloc[:, at].rename(name), labels.get(columns.names[at], {})
         zero = np.flatnonzero(took_part & np.isnan(values) & ~unread) if keywords.blank_is_zero else np.zeros(0, int)
         zeroed[name] = len(zero)
-        if len(zero) and any(means_no_answer(label) and code not in values for code, label in named.items()):
+        if len(zero) and any(means_no_answer(label) and key_of(code) not in values for code, label in named.items()):
             refusals.append(name)
         if at not in codings:
             reader.clear_codes(column, values, unread)
@@ -102,7 +102,7 @@ def read_responses(frame: pd.DataFrame, keywords: Keywords, labels: ValueLabels)
         reader.count_codes(name, coded)
         lower[zero] = upper[zero] = 0
         as_written = (lower == values) & (upper == values) & (codings[at] == "labels")
-        if codings[at] == "labels" and not named and not unread.any():
+        if name in decoder.bare and codings[at] == "labels":
             watch.look(name, lower, {})
         # A band that starts at the top code is that count exactly.
         upper[lower >= caps[at]] = caps[at]
