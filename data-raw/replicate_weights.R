@@ -28,7 +28,9 @@ designs$calibrated <- survey::postStratify(designs$bootstrap, ~cell, cells)
 hidden <- reformulate(grep("^hidden_", names(answers), value = TRUE))
 for (kind in names(designs)) {
   one <- designs[[kind]]
-  save_as <- function(what, table) write.csv(table, file.path(folder, paste0(kind, "-", what, ".csv")), row.names = FALSE)
+  save_as <- function(what, table) {
+    write.csv(table, file.path(folder, paste0(kind, "-", what, ".csv")), row.names = FALSE)
+  }
   save_as("weights", unname(as.matrix(weights(one, "analysis"))))
   save_as("scale", data.frame(scale = one$scale * one$rscales))
   variance <- as.vector(survey::SE(survey::svyratio(hidden, ~total, one)))^2

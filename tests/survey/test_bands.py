@@ -154,7 +154,7 @@ def test_text_that_is_no_band_is_refused(declare, coded, text, message):
 
 
 def test_yes_and_no_give_no_estimate(declare, coded):
-    with pytest.raises(InputError, match=r"(?i)yes"):
+    with pytest.raises(InputError, match="only whether"):
         nsumnet.estimate(declare(relabelled(coded, {1: "No", 2: "No", 3: "Yes", 4: "Yes"}), bands="labels"))
 
 
