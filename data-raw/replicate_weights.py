@@ -26,7 +26,9 @@ from nsumnet.survey.replicates import Replicates
 from nsumnet.survey.sample import Sample
 from runs import ROOT, SEED, Run
 
-DESIGNS = {kind: {"cluster": "cluster", "strata": "stratum"} for kind in ("bootstrap", "jackknife", "calibrated")}
+DESIGNS: dict[str, dict[str, Any]] = {
+    kind: {"cluster": "cluster", "strata": "stratum"} for kind in ("bootstrap", "jackknife", "calibrated")
+}
 DESIGNS |= {kind: {"cluster": "half", "strata": "pair"} for kind in ("brr", "fay")}
 
 

@@ -60,7 +60,7 @@ def _numbers(cells: pd.Series) -> Array:
 
 
 def _is_constant(numbers: Array) -> bool:
-    return np.count_nonzero(~np.isnan(numbers)) > 1 and np.nanmin(numbers) == np.nanmax(numbers)
+    return bool(np.count_nonzero(~np.isnan(numbers)) > 1 and np.nanmin(numbers) == np.nanmax(numbers))
 
 
 def _is_population(numbers: Array, others: list[Array], population: float) -> bool:
