@@ -1,8 +1,12 @@
+import subprocess
+
 import numpy as np
+import pyreadstat
 import pytest
 
+import nsumnet
 from nsumnet.errors import InputError
-from nsumnet.survey.declaration import labelled_survey, sample_of
+from nsumnet.survey.declaration import sample_of
 
 GROUPS = ["teachers", "nurses", "named_zoé", "homeless", "inject_drugs"]
 
@@ -22,10 +26,28 @@ def test_blanks_are_zeros_unless_all_are_blank_or_a_code_says_otherwise(declare,
     assert "--incomplete" in warning
 
 
-def test_a_blank_that_may_be_a_declared_refusal_gets_a_warning(answers, declaration):
-    answers.loc[0, "nurses"] = np.nan
-    survey = labelled_survey(answers, {"nurses": {99: "Refused"}}, **declaration, blank_is_zero=True)
-    assert "'nurses' may hold refusals" in survey.notes[-1]
+@pytest.mark.parametrize("form", ["sav", "dta", "spss.rds", "tagged.rds"])
+def test_an_answer_that_the_file_declares_missing_is_no_blank(answers, declaration, tmp_path, request, form):
+    path = tmp_path / f"survey.{form}"
+    frame = answers.rename(columns={"named_zoé": "zoe"})
+    frame.loc[:1, "homeless"] = [np.nan, 99]
+    if form == "sav":
+        pyreadstat.write_sav(frame, str(path), missing_ranges={"homeless": [99]})
+    elif form == "dta":
+        frame["homeless"] = frame["homeless"].astype(object).replace(99, "a")
+        pyreadstat.write_dta(frame, str(path), missing_user_values={"homeless": ["a"]})
+    else:
+        frame.to_csv(tmp_path / "plain.csv", index=False)
+        declare = {
+            "spss.rds": "x$homeless <- haven::labelled_spss(x$homeless, na_values = 99)",
+            "tagged.rds": "x$homeless[2] <- haven::tagged_na('a')",
+        }
+        program = f"x <- read.csv('plain.csv'); {declare[form]}; saveRDS(x, '{path.name}')"
+        subprocess.run([request.getfixturevalue("rscript"), "-e", program], cwd=tmp_path, check=True)
+    survey = nsumnet.read_survey(path, **declaration | {"known": {"teachers": 18_400}}, blank_is_zero=True)
+    sample = sample_of(survey)
+    np.testing.assert_array_equal(sample.hidden[0, np.argsort(sample.rows)], [0, np.nan, *answers["homeless"][2:]])
+    assert any("'declared missing' are read as no answer: in 'homeless' (1)" in note for note in survey.notes)
 
 
 def test_those_who_answered_half_are_kept_with_open_ranges(declare, answers, declaration):

@@ -30,6 +30,9 @@ def _declared_missing(column: "Value", values: Any) -> Any:
     missing = pd.Series(values).isin(column.attribute("na_values")).to_numpy()
     if len(ends := column.attribute("na_range")) == 2 and values.dtype != object:
         missing = missing | ((values >= ends[0]) & (values <= ends[1]))
+    if values.dtype == np.float64:
+        # haven keeps the letter of Stata's and SAS's .a to .z in the fifth byte of an NA.
+        missing = missing | (np.isnan(values) & (values.view(np.uint64) >> 32 & 0xFF > 0))
     return missing
 
 
@@ -109,8 +112,19 @@ def _data_frame(value: "Value") -> Table:
         for name, column in parts
         if "factor" not in column.attribute("class")
     }
-    columns = [found for name, column in parts for found in _columns(name, column, rows)]
-    return Table(_frame(columns, row_names), labels={name: named for name, named in labels.items() if named})
+    columns: list[tuple[str, Any]] = []
+    marked = {}
+    for name, column in parts:
+        values = column.content()
+        if (
+            isinstance(values, np.ndarray)
+            and len(values) == rows
+            and (cells := _declared_missing(column, values)).any()
+        ):
+            marked[len(columns)] = cells
+        columns += _columns(name, column, rows)
+    labels = {name: named for name, named in labels.items() if named}
+    return Table(_frame(columns, row_names), labels=labels, declared_missing=marked)
 
 
 def _tables(name: str, value: "Value") -> Iterator[tuple[str, Table]]:

@@ -91,9 +91,14 @@ def read_labelled(kind: str, request: Request) -> Table:
         # A file need not state its length. One row too many is enough to refuse it.
         rows = min(limits.MAX_ROWS, limits.MAX_CELLS // max(about.number_columns, 1)) + 1
         frame, about = _read(kind, request, row_limit=rows, **options)
+        marked = {}
+        # The library reads no declarations from portable and transport files.
+        if request.mark_missing and kind not in ("por", "xpt"):
+            stored, _ = _read(kind, request, row_limit=rows, user_missing=True, **options)
+            marked = dict(enumerate((frame.isna() & stored.notna()).to_numpy().T))
     frame.columns = _true_names(list(frame.columns))
     notes = _sas_formats(about, request) if kind in ("sas7bdat", "xpt") else []
-    table = Table(frame, notes, labels=about.variable_value_labels)
+    table = Table(frame, notes, labels=about.variable_value_labels, declared_missing=marked)
     if options:
         table = decode_table(table, request, _declared_encoding(kind, request))
     return _lengthened(table, request) if kind in ("por", "xpt") else table

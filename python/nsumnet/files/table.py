@@ -9,6 +9,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.files.names import Names
 from nsumnet.output.wording import listing, option, quote
@@ -28,6 +29,7 @@ class Request:
     sheet: str | None = None
     encoding: str | None = None
     of_sizes: bool = False
+    mark_missing: bool = False  # whether the table needs `declared_missing`, which may take a second reading
     # What was inside, if the file is packed.
     unpacked: bytes | None = field(default=None, repr=False)
 
@@ -72,6 +74,8 @@ class Table:
     decimal: str | None = None
     # Value labels, by column and stored value. Values that the file declares missing are empty in the frame.
     labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    # Which of the empty cells those are, by column position.
+    declared_missing: Mapping[int, Array] = field(default_factory=dict)
 
 
 @contextmanager

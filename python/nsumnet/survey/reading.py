@@ -20,6 +20,7 @@ from nsumnet.files.table import Request, Table
 from nsumnet.output.paths import expand
 from nsumnet.output.wording import option, quote
 from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
+from nsumnet.survey.declared_missing import told_from_blanks
 from nsumnet.survey.keywords import position_of
 from nsumnet.survey.known_groups import read_population, read_sizes
 from nsumnet.survey.weights import replicate_names
@@ -139,7 +140,7 @@ def read_survey(
     design = {"weights": weights, "cluster": cluster, "strata": strata}
     named = [name for name in (*design.values(), *one_or_many(replicate_weights)) if isinstance(name, str)]
     expected = [*possible_names(hidden), *possible_names(named), *_words(sizes_from)]
-    table = read_table(Request(expand(path), Names(expected), sheet, encoding))
+    table = read_table(Request(expand(path), Names(expected), sheet, encoding, mark_missing=blank_is_zero))
     columns = Names(table.frame.columns, owner=str(path))
     hidden = split_lists(hidden, columns)
     notes = list(table.notes)
@@ -152,9 +153,13 @@ def read_survey(
 
     lists = {"known": sizes, "hidden": hidden, "replicate_weights": replicates or ()}
     numeric = {position_of(name, columns, part) for part, names in lists.items() for name in names}
+    counts = {position_of(name, columns, part) for part in ("known", "hidden") for name in lists[part]}
     at = {part: position_of(name, columns, part) for part, name in design.items() if name is not None}
     numeric |= {at["weights"]} if "weights" in at else set()
     frame, labels = _typed(table, numeric, set(at.values()), decimal), table.labels
+    if blank_is_zero:
+        marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
+        frame, missing_codes = told_from_blanks(frame, marked, missing_codes)
     del table
     survey = labelled_survey(
         frame,

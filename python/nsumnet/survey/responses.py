@@ -10,12 +10,11 @@ from nsumnet.arrays import Array
 from nsumnet.files.names import Names
 from nsumnet.files.numbers import read_numbers
 from nsumnet.output.wording import counted, listing, option, quote
-from nsumnet.survey.bands import coding_by_position, key_of
+from nsumnet.survey.bands import coding_by_position
 from nsumnet.survey.code_watch import CodeWatch
 from nsumnet.survey.codebook import Decoder
 from nsumnet.survey.counts import CountReader, caps_by_position
 from nsumnet.survey.keywords import Keywords, ValueLabels
-from nsumnet.survey.phrases import means_no_answer
 from nsumnet.survey.summary_rows import check_summary_rows
 
 __all__ = ["Responses", "read_responses"]
@@ -49,18 +48,11 @@ def _summary_rows(frame: pd.DataFrame, table: Array, keywords: Keywords, columns
     return check_summary_rows(frame, written, left_out)
 
 
-def _blanks_note(zeroed: dict[str, int], refusals: list[str]) -> list[str]:
+def _blanks_note(zeroed: dict[str, int]) -> list[str]:
     if not any(zeroed.values()):
         return []
     where = listing(f"{quote(name)} ({number:,})" for name, number in zeroed.items() if number)
-    notes = [f"Read as 0: {counted(sum(zeroed.values()), 'blank answer')}, in {where}."]
-    if refusals:
-        notes.append(
-            f"Warning: {listing(map(quote, refusals))} may hold refusals that the file declares missing. Those look "
-            f"blank, so {option('blank_is_zero')} reads them as 0. Save them as plain codes, and declare those in "
-            f"{option('missing_codes')}."
-        )
-    return notes
+    return [f"Read as 0: {counted(sum(zeroed.values()), 'blank answer')}, in {where}."]
 
 
 def _stand_in(lower: Array, upper: Array) -> Array:
@@ -85,13 +77,11 @@ def read_responses(frame: pd.DataFrame, keywords: Keywords, labels: ValueLabels)
             took_part |= unread | ~np.isnan(values)
 
     reader, decoder = CountReader(keywords.population, keywords.missing_codes), Decoder(keywords.missing_codes)
-    watch, limits, zeroed, refusals = CodeWatch(), {}, {}, []
+    watch, limits, zeroed = CodeWatch(), {}, {}
     for values, unread, name, at in zip(table, words, names, positions, strict=True):
         column, named = frame.iloc[:, at].rename(name), labels.get(columns.names[at], {})
         zero = np.flatnonzero(took_part & np.isnan(values) & ~unread) if keywords.blank_is_zero else np.zeros(0, int)
         zeroed[name] = len(zero)
-        if len(zero) and any(means_no_answer(label) and key_of(code) not in values for code, label in named.items()):
-            refusals.append(name)
         if at not in codings:
             reader.clear_codes(column, values, unread)
             values[zero] = 0
@@ -112,7 +102,7 @@ def read_responses(frame: pd.DataFrame, keywords: Keywords, labels: ValueLabels)
             limits[name] = lower.astype(np.float32), upper.astype(np.float32)
 
     def notes(counts: dict[str, Array], weights: Array) -> list[str]:
-        blanks = _blanks_note(zeroed, refusals)
+        blanks = _blanks_note(zeroed)
         return [*first_notes, *watch.notes(), *decoder.notes(), *blanks, *reader.notes(counts, weights)]
 
     return Responses(names, table, limits, np.array([caps[at] for at in positions], float), watch.looks_coded, notes)
