@@ -63,7 +63,7 @@ def _bands(_context: click.Context, _option: click.Parameter, values: tuple[str,
 
 def _models(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
     names = [name for value in values for name in ([value] if os.path.isfile(value) else value.split(","))]
-    names = [os.path.expanduser(name.strip()) for name in names if name.strip()]
+    names = [name.strip() for name in names if name.strip()]
     if values and not names:
         raise click.BadParameter("Name at least one model, or leave the option out.")
     protect(*names)

@@ -13,6 +13,7 @@ import safetensors.numpy
 
 from nsumnet.errors import InputError
 from nsumnet.neural.network import Weights
+from nsumnet.output.paths import expand
 from nsumnet.output.writing import write_atomically
 
 __all__ = ["FORMAT_VERSION", "NAMED", "PRETRAINED", "SHIPPED", "damaged", "read_networks", "write_networks"]
@@ -47,7 +48,7 @@ def damaged(path: str | os.PathLike[str]) -> InputError:
 
 
 def read_networks(path: str | os.PathLike[str]) -> tuple[dict[str, Weights], dict[str, Any]]:
-    source = Path(path).expanduser()
+    source = expand(path)
     if not source.is_file():
         raise InputError(f"There is no file {path}. Give the path of an estimator that `save` wrote.")
     try:
