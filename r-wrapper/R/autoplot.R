@@ -49,7 +49,6 @@ intervals_ggplot <- function(rows, xlab) {
   rows$remark <- replace(missing_remarks(rows$estimate), rows[["widened"]] %in% TRUE, "widened")
   rows$remark_at <- ifelse(rows$remark == "widened", pmax(rows$lower, limits[1]), limits[1])
   rows$lower <- pmax(rows$lower, limits[1])
-  rows$upper <- pmin(rows$upper, limits[2])
   rows$point <- ifelse(rows$estimate > 0, rows$estimate, NA_real_)
   dodge <- ggplot2::position_dodge(0.8)
   ggplot2::ggplot(rows, ggplot2::aes(y = .data$label, colour = .data$series, group = .data$series)) +
@@ -151,7 +150,7 @@ errors_ggplot <- function(x) {
     ggplot2::coord_cartesian(limits$x, limits$y, expand = FALSE, clip = "off") +
     colour_scale(error_labels, colours[c("blue", "red")]) +
     ggplot2::labs(x = size_label, y = error_label) +
-    ggplot2::theme(legend.position = "bottom")
+    ggplot2::theme(legend.position = "bottom", plot.margin = ggplot2::margin(6, 24, 6, 6))
 }
 
 fit_ggplot <- function(x) {

@@ -78,7 +78,10 @@ legend_below <- function(labels, colours, columns = length(labels), ...) {
 }
 
 panel_title <- function(text) {
-  graphics::title(paste(strwrap(text, 28), collapse = "\n"), font.main = 1, cex.main = 1.1)
+  lines <- strwrap(text, 28)
+  room <- graphics::par("pin")[1] + 2 * min(graphics::par("mai")[c(2, 4)])
+  size <- min(1.1, room / max(graphics::strwidth(lines, "inches")))
+  graphics::title(paste(lines, collapse = "\n"), font.main = 1, cex.main = size)
 }
 
 # A frame with a log scale across, and a shaded row for each label.

@@ -66,7 +66,7 @@ draw_errors <- function(x, main, xlab, ylab, xlim, ylim, palette, ...) {
   layout <- error_layout(x, xlim, ylim)
   points <- layout$points
   hidden <- points[points$part == 2, ]
-  before <- graphics::par(mar = c(5.5, 6, 2.5, 1.5), mgp = c(2.3, 0.8, 0))
+  before <- graphics::par(mar = c(5.5, 6, 2.5, 2.5), mgp = c(2.3, 0.8, 0))
   on.exit(graphics::par(before))
   graphics::plot.new()
   graphics::plot.window(layout$across, c(layout$floor, layout$up[2]), log = "xy", xaxs = "i", yaxs = "i")
@@ -81,5 +81,5 @@ draw_errors <- function(x, main, xlab, ylab, xlim, ylim, palette, ...) {
   graphics::points(points$x, points$y, pch = c(19, 25)[points$part], col = colour, bg = colour)
   graphics::title(main, ..., xlab = or_else(xlab, size_label))
   graphics::title(ylab = or_else(ylab, error_label), line = 3.2)
-  legend_below(error_labels, palette, pch = c(19, 25), pt.bg = palette)
+  legend_below(error_labels[seq_len(1 + (nrow(hidden) > 0))], palette, pch = c(19, 25), pt.bg = palette)
 }

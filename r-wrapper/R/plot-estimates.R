@@ -37,7 +37,7 @@ plot.nbe_estimates <- function(x, main = NULL, ..., xlab = NULL, xlim = NULL, co
   y <- match(sizes$group, groups) + (place - (length(models) + 1) / 2) * 0.8 / length(models)
   limits <- log_limits(sizes[c("estimate", "lower", "upper")], xlim)
 
-  before <- graphics::par(mar = c(4.5 + ceiling(length(models) / 3), label_margin(groups), 2.5, 2), mgp = c(2.3, 1, 0))
+  before <- graphics::par(mar = c(4.5 + ceiling(length(models) / 3), label_margin(groups), 2, 3), mgp = c(2.3, 1, 0))
   on.exit(graphics::par(before))
   start_rows(groups, limits)
   widths <- 1.5 + 2 * sizes$model %in% attr(x, "reported")

@@ -76,7 +76,7 @@ with_outside_rows <- function(survey) {
     if (!all(vapply(outside, function(part) name %in% names(part), TRUE))) {
       refuse("The rows that the subset left out have no column '", name, "'. Declare the design, and then subset.")
     }
-    data[[name]] <- unlist(lapply(c(list(survey$data), outside), function(part) design_labels(part[[name]])))
+    data[[name]] <- joined_labels(lapply(c(list(survey$data), outside), `[[`, name))
   }
   survey$data <- data
   survey$notes <- c(survey$notes, paste(
@@ -84,6 +84,15 @@ with_outside_rows <- function(survey) {
     "known and population must describe the people whom its respondents could know."
   ))
   survey
+}
+
+# Pieces of a column of clusters or strata, as one. It may also name areas, so it keeps its order and its labels.
+joined_labels <- function(pieces) {
+  values <- unlist(lapply(pieces, design_labels))
+  if (is.factor(pieces[[1]])) {
+    return(factor(values, union(levels(pieces[[1]]), values)))
+  }
+  structure(values, labels = attr(pieces[[1]], "labels", exact = TRUE))
 }
 
 #' @export

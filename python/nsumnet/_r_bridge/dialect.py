@@ -55,6 +55,8 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
         (r"\b(?:nsumnet\.)?Design\(([^()]*)\)", lambda found: _call("list", found[1])),
         (rf"\bnsumnet[. ]({_FUNCTIONS})\b(\()?", lambda found: f"nbe_{found[1].replace('-', '_')}{found[2] or '()'}"),
         (r"(?<![\w./])(back_estimate|check_fit|compare_models|break_down)\b(?:\(\))?", r"nbe_\1()"),
+        (r"(?<= )\(\w+, lower, upper\)", r"c\g<0>"),
+        (r"`train`", "nbe_train()"),
         (r"\bas a mapping\b", "as a named vector"),
         (r"\bfit\.draws\(\)", "nbe_draws(fit)"),
         (r"\b[Tt]he plot of kind '(\w+)'", r'plot(x, kind = "\1")'),

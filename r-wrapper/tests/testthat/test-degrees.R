@@ -17,12 +17,13 @@ test_that("degrees are Python's, and are drawn and tidied", {
 
 test_that("degrees need no hidden group, and line up with the rows that were given", {
   answers <- changed(twins = replace(small_answers$twins, 8, NA))
-  design <- subset(design_of(data = answers), village %% 2 == 0)
+  answers$region <- factor(answers$region, c("South", "North", "East"))
+  design <- subset(design_of(strata = ~region, data = answers), village %% 2 == 0)
   of_design <- quietly(nbe_degrees(design, design$variables$region, known = small_known, population = 2e6))
   expect_identical(rownames(of_design$table), rownames(design$variables))
   expect_identical(rownames(of_design$table)[is.na(of_design$table$estimate)], "8")
 
-  survey <- nbe_survey(answers, small_known, population = 2e6, weights = ~weight, cluster = ~village)
+  survey <- nbe_survey(answers, small_known, NULL, 2e6, weights = ~weight, cluster = ~village, strata = ~region)
   of_survey <- quietly(nbe_degrees(subset(survey, village %% 2 == 0), "region"))
   expect_equal(unclass(of_survey)[c("table", "summary")], unclass(of_design)[c("table", "summary")], tolerance = 1e-6)
 })

@@ -76,6 +76,11 @@ test_that("replicate weights of each kind give svyratio's interval", {
   expect_like_svyratio(subset(survey::as.svrepdesign(paired, "Fay", fay.rho = 0.3), age > 1))
   bootstrap <- withr::with_seed(1, survey::as.svrepdesign(design, "subbootstrap", replicates = 100))
   expect_like_svyratio(bootstrap)
+  declared <- nbe_survey(bootstrap, small_known, "homeless", 2e6)
+  expect_equal(
+    small_fit(subset(declared, age > 1), hidden = "homeless")$sizes,
+    small_fit(subset(bootstrap, age > 1), hidden = "homeless")$sizes
+  )
   from_matrix <- small_fit(large_answers,
     hidden = "homeless", weights = ~weight, replicate_weights = weights(bootstrap, "analysis"), replicate_scale = 1 / 99
   )
