@@ -37,9 +37,12 @@ print.nbe_result <- function(x, ...) {
 #' @export
 summary.nbe_result <- function(object, ...) {
   details <- if (inherits(object, "nbe_estimates")) {
+    sizes <- object$sizes[order(match(object$sizes$group, object$sizes$group)), ]
+    sizes <- cbind(sizes[c("group", "model")], round(sizes[c("estimate", "lower", "upper")]), sizes["status"])
     list(
+      "Every model's interval, in people" = sizes[rep(length(unique(sizes$model)) > 1, nrow(sizes)), ],
       "Answers used" = unique(object$sizes[c("group", "respondents", "ties", "visibility")]),
-      "Log degree: mean (mu) and standard deviation (sigma)" = object$degree[object$degree$parameter != "mean", ]
+      "Mean degree, and log degree's mean (mu) and standard deviation (sigma)" = object$degree
     )
   } else if (inherits(object, "nbe_back_estimates")) {
     list("Each known group" = object$table)

@@ -28,7 +28,8 @@
 #' @param bands For answers that are bands of counts: the least and most of each code, as in
 #'   `list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))`; a list of those by column; or `"labels"`, to read them
 #'   from text, factor levels or `haven` labels such as `2-5` and `11+`.
-#' @param blank_is_zero Whether a blank count is 0, unless the respondent left every count blank.
+#' @param blank_is_zero Whether a blank count is 0, unless the respondent left every count blank. A value that `haven`
+#'   declares missing, or a tagged `NA`, is no blank.
 #' @param incomplete `"drop"`, or `"keep"` to use respondents who answered about at least half of the known groups.
 #' @param replicate_weights Full weights, not multipliers: the names of their columns, a prefix that they share, or a
 #'   matrix with a row for each respondent. They take the place of `cluster` and `strata`.

@@ -27,6 +27,17 @@ stored_values <- function(column) {
   values
 }
 
+# The rows that SPSS declares missing, or that hold one of Stata's tagged NAs, whose fifth byte is the tag.
+declared_missing <- function(column) {
+  if (is.factor(column) || inherits(column, "integer64")) {
+    return(integer())
+  }
+  given <- as.vector(unclass(column))
+  gaps <- which(is.na(stored_values(column)))
+  tags <- if (is.double(given)) matrix(writeBin(given[gaps], raw(), endian = "little"), 8)[5, ] else 0
+  gaps[!is.na(given[gaps]) | tags != 0]
+}
+
 send_column <- function(column, name) {
   if (!is.atomic(column) || NCOL(column) != 1) {
     refuse("Column '", name, "' is a list or a matrix. Give it one number or label in each row.")
@@ -75,25 +86,6 @@ send_table <- function(table, in_use = rep(TRUE, length(table))) {
   list(names = send_text(names(table)), columns = columns, rows = nrow(table))
 }
 
-send_known <- function(known) {
-  if (is.matrix(known)) {
-    known <- as.data.frame(known)
-  }
-  if (is.data.frame(known)) {
-    return(c(send_table(known), if (.row_names_info(known) > 0) list(index = send_text(rownames(known)))))
-  }
-  if (is.list(known) && all(lengths(known) == 1)) {
-    known <- stats::setNames(unlist(known, use.names = FALSE), names(known))
-  }
-  if (is.null(names(known)) || !is.atomic(known)) {
-    refuse(
-      "known must give each known group's size by column name, such as c(teachers = 47745, nurses = 7807), ",
-      "or be a data frame of names and sizes."
-    )
-  }
-  c(send_column(known, "known"), list(names = send_text(names(known))))
-}
-
 send_value <- function(value, argument) {
   if (is.null(value)) {
     return(NULL)
@@ -117,66 +109,6 @@ send_by_name <- function(values, argument, example, named = "groups") {
     refuse(argument, " must name each of its ", named, " once, such as ", example, ".")
   }
   list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send_value, argument))
-}
-
-# A code's limits are one count or two, and the upper may be Inf or NA. A column's bands are such a list, or text.
-send_bands <- function(bands) {
-  if (!is.list(bands) && is.null(names(bands))) {
-    return(send_value(bands, "bands"))
-  }
-  example <- 'list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))'
-  if (is.data.frame(bands) || !has_distinct_names(bands)) {
-    refuse("bands must name each code once, such as ", example, ", or each column, or be \"labels\".")
-  }
-  values <- lapply(unname(as.list(bands)), function(band) {
-    if (!is.numeric(band)) {
-      return(send_bands(band))
-    }
-    if (!length(band) %in% 1:2 || is.na(band[1])) {
-      refuse("Each code in bands must have one count, or its least and most, such as ", example, ".")
-    }
-    as.list(as.double(rep_len(replace(band, is.na(band), Inf), 2)))
-  })
-  list(names = send_text(names(bands)), values = values)
-}
-
-# The positions of the columns that Python would take these names for, or one of `prefix` for the start of.
-find_columns <- function(data, names, prefix = NULL) {
-  sought <- send_text(c(names, prefix))
-  starts <- send_text(if (length(prefix) == 1) prefix)
-  which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, starts)))
-}
-
-# `by` names a further column to send. What is not declared is not sent, and takes Python's default.
-send_survey <- function(survey, by = NULL) {
-  survey <- with_outside_rows(new_survey(survey))
-  plain <- setdiff(declaration, c("known", "top_code", "bands"))
-  sent <- sapply(plain, function(argument) send_value(survey[[argument]], argument), simplify = FALSE)
-  known <- send_known(survey$known)
-  top_code <- if (is.null(names(survey$top_code)) && length(survey$top_code) == 1) {
-    send_value(survey$top_code, "top_code")
-  } else {
-    send_by_name(survey$top_code, "top_code", "c(teachers = 30), or be one number for all")
-  }
-  keywords <- c(sent, list(known = known, top_code = top_code, bands = send_bands(survey$bands)))
-
-  data <- survey$data
-  if (any(vapply(data, function(column) anyNA(levels(column)), TRUE))) {
-    at <- find_columns(data, c(sent$cluster, sent$strata, by))
-    data[at] <- lapply(data[at], with_named_na_level)
-  }
-  columns <- sent[c("hidden", "weights", "cluster", "strata")]
-  mentioned <- unlist(c(known$names, known$index, lapply(known$columns, `[[`, "levels"), columns, by))
-  in_use <- seq_along(data) %in% find_columns(data, mentioned, sent$replicate_weights)
-  list(data = send_table(data, in_use), keywords = Filter(Negate(is.null), keywords), notes = send_text(survey$notes))
-}
-
-receive_survey <- function(fields) {
-  fields$data <- receive_table(fields$data)
-  fields$known <- vapply(fields$known, as.double, 0)
-  fields$hidden <- unlist(fields$hidden)
-  fields$alike <- unlist(fields$alike)
-  new_survey(fields)
 }
 
 receive_table <- function(table) {

@@ -46,7 +46,8 @@ then never widens their intervals.}
 \code{list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))}; a list of those by column; or \code{"labels"}, to read them
 from text, factor levels or \code{haven} labels such as \code{2-5} and \verb{11+}.}
 
-\item{blank_is_zero}{Whether a blank count is 0, unless the respondent left every count blank.}
+\item{blank_is_zero}{Whether a blank count is 0, unless the respondent left every count blank. A value that \code{haven}
+declares missing, or a tagged \code{NA}, is no blank.}
 
 \item{incomplete}{\code{"drop"}, or \code{"keep"} to use respondents who answered about at least half of the known groups.}
 

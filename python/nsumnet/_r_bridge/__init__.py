@@ -8,7 +8,7 @@ from contextlib import redirect_stderr
 from typing import Any
 
 import nsumnet
-from nsumnet._r_bridge import analyses, simulated, surveys
+from nsumnet._r_bridge import analysis_calls, survey_calls, training_calls
 from nsumnet._r_bridge.dialect import speaking_to_r, to_r
 from nsumnet._r_bridge.transfer import Plain
 from nsumnet.output.progress import Listener, reporting_to
@@ -16,7 +16,7 @@ from nsumnet.output.progress import Listener, reporting_to
 __all__ = ["call"]
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    name: getattr(module, name) for module in (surveys, analyses, simulated) for name in module.FOR_R
+    name: getattr(module, name) for module in (survey_calls, analysis_calls, training_calls) for name in module.FOR_R
 }
 
 

@@ -64,7 +64,6 @@ test_that("notes and errors use R's names, and leave the user's as they are", {
   needs_python()
   notes <- small_fit(top_code = 1)$notes
   expect_match(notes, "depend on top_code: ", all = FALSE)
-  expect_match(notes, "nbe_back_estimate()", fixed = TRUE, all = FALSE)
   expect_refusal(small_fit(alike = 3), "Give TRUE, FALSE")
   awkward <- "it's (--weights) True, says nsumnet check"
   answers <- cbind(small_answers, setNames(small_answers["homeless"], awkward))

@@ -39,7 +39,7 @@ test_that("a saved result works in a session without Python", {
     list(text = capture.output(fit, summary(fit)), limits = confint(fit), started = reticulate::py_available())
   })
   expect_identical(reopened, list(text = capture.output(fit, summary(fit)), limits = confint(fit), started = FALSE))
-  expect_match(paste(reopened$text, collapse = "\n"), "<- report.*Notes: .*sigma.*- Report field")
+  expect_match(paste(reopened$text, collapse = "\n"), "<- report.*Notes: .*Every model's interval.*sigma.*\n- ")
 })
 
 test_that("every plot takes a title, a label, limits and colours", {

@@ -133,6 +133,16 @@ test_that("blanks may be read as zero, or kept as gaps", {
   expect_identical(small_fit(blanks, incomplete = "keep")$sizes$respondents, c(120L, 120L))
 })
 
+test_that("what haven declares missing is not a blank to read as zero", {
+  needs_python()
+  needs_package("haven")
+  gaps <- function(value) replace(as.double(small_answers$homeless), 1:7, c(value, value, NA, NA, NA, NaN, NaN))
+  answered <- function(column) small_fit(changed(homeless = column), blank_is_zero = TRUE)$sizes$respondents[1]
+  expect_identical(answered(gaps(NA)), 120L)
+  expect_identical(answered(gaps(haven::tagged_na("a"))), 118L)
+  expect_identical(answered(haven::labelled_spss(gaps(99), c(Refused = 99), na_values = 99)), 118L)
+})
+
 test_that("a survey has the shape of its data, and its subset is a domain", {
   needs_python()
   survey <- nbe_survey(small_answers, small_known, ~ homeless + inject_drugs, 2e6, NULL, ~village, ~region)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import nsumnet
-from nsumnet._r_bridge.analyses import plain_result
-from nsumnet._r_bridge.surveys import plain_survey
+from nsumnet._r_bridge.analysis_calls import plain_result
+from nsumnet._r_bridge.survey_calls import plain_survey
 from nsumnet._r_bridge.transfer import Plain, by_name
 from nsumnet.files.names import one_or_many
 from nsumnet.models import BUILT_IN

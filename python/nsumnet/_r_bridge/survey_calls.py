@@ -2,6 +2,7 @@
 
 import os
 
+import numpy as np
 import pandas as pd
 
 import nsumnet
@@ -10,6 +11,7 @@ from nsumnet._r_bridge.transfer import Plain, plain_table, read_column, read_fra
 from nsumnet.datasets import esphs
 from nsumnet.files.names import Names, fold
 from nsumnet.survey.declaration import labelled_survey, origin_of, with_origin
+from nsumnet.survey.declared_missing import told_from_blanks
 
 FOR_R = ("columns_in_use", "describe", "example", "esphs_facts", "sha256", "download_esphs")
 DESIGN = ("weights", "cluster", "strata")
@@ -20,7 +22,10 @@ def build_survey(declared: Plain) -> nsumnet.Survey:
     known = sent.pop("known")
     sizes = read_frame(known) if "columns" in known else pd.Series(read_column(known), known["names"])
     keywords = {"known": sizes, "hidden": (), **read_options(sent)}
-    survey = labelled_survey(read_frame(declared["data"]), read_labels(declared["data"]), **keywords)
+    frame = read_frame(declared["data"])
+    marked = {int(one["at"]) - 1: np.isin(np.arange(len(frame)) + 1, one["rows"]) for one in declared["not_blank"]}
+    frame, keywords["missing_codes"] = told_from_blanks(frame, marked, keywords.get("missing_codes", ()))
+    survey = labelled_survey(frame, read_labels(declared["data"]), **keywords)
     return with_origin(survey, *declared["notes"])
 
 

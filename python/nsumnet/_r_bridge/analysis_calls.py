@@ -5,7 +5,7 @@ from typing import Any
 
 import nsumnet
 from nsumnet._r_bridge.dialect import to_r
-from nsumnet._r_bridge.surveys import build_survey
+from nsumnet._r_bridge.survey_calls import build_survey
 from nsumnet._r_bridge.transfer import Plain, plain_table, read_options
 from nsumnet.checks.statistics import STATISTICS
 from nsumnet.output.display import Displayed

@@ -1,0 +1,84 @@
+# A survey's declaration, on its way to Python and back.
+
+send_known <- function(known) {
+  if (is.matrix(known)) {
+    known <- as.data.frame(known)
+  }
+  if (is.data.frame(known)) {
+    return(c(send_table(known), if (.row_names_info(known) > 0) list(index = send_text(rownames(known)))))
+  }
+  if (is.list(known) && all(lengths(known) == 1)) {
+    known <- stats::setNames(unlist(known, use.names = FALSE), names(known))
+  }
+  if (is.null(names(known)) || !is.atomic(known)) {
+    refuse(
+      "known must give each known group's size by column name, such as c(teachers = 47745, nurses = 7807), ",
+      "or be a data frame of names and sizes."
+    )
+  }
+  c(send_column(known, "known"), list(names = send_text(names(known))))
+}
+
+# A code's limits are one count or two, and the upper may be Inf or NA. A column's bands are such a list, or text.
+send_bands <- function(bands) {
+  if (!is.list(bands) && is.null(names(bands))) {
+    return(send_value(bands, "bands"))
+  }
+  example <- 'list("1" = 0, "2" = 1, "3" = c(2, 4), "4" = c(5, Inf))'
+  if (is.data.frame(bands) || !has_distinct_names(bands)) {
+    refuse("bands must name each code once, such as ", example, ", or each column, or be \"labels\".")
+  }
+  values <- lapply(unname(as.list(bands)), function(band) {
+    if (!is.numeric(band)) {
+      return(send_bands(band))
+    }
+    if (!length(band) %in% 1:2 || is.na(band[1])) {
+      refuse("Each code in bands must have one count, or its least and most, such as ", example, ".")
+    }
+    as.list(as.double(rep_len(replace(band, is.na(band), Inf), 2)))
+  })
+  list(names = send_text(names(bands)), values = values)
+}
+
+# The positions of the columns that Python would take these names for, or one of `prefix` for the start of.
+find_columns <- function(data, names, prefix = NULL) {
+  sought <- send_text(c(names, prefix))
+  starts <- send_text(if (length(prefix) == 1) prefix)
+  which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, starts)))
+}
+
+# `by` names a further column to send. What is not declared is not sent, and takes Python's default.
+send_survey <- function(survey, by = NULL) {
+  survey <- with_outside_rows(new_survey(survey))
+  plain <- setdiff(declaration, c("known", "top_code", "bands"))
+  sent <- sapply(plain, function(argument) send_value(survey[[argument]], argument), simplify = FALSE)
+  known <- send_known(survey$known)
+  top_code <- if (is.null(names(survey$top_code)) && length(survey$top_code) == 1) {
+    send_value(survey$top_code, "top_code")
+  } else {
+    send_by_name(survey$top_code, "top_code", "c(teachers = 30), or be one number for all")
+  }
+  keywords <- c(sent, list(known = known, top_code = top_code, bands = send_bands(survey$bands)))
+
+  data <- survey$data
+  if (any(vapply(data, function(column) anyNA(levels(column)), TRUE))) {
+    at <- find_columns(data, c(sent$cluster, sent$strata, by))
+    data[at] <- lapply(data[at], with_named_na_level)
+  }
+  counts <- unlist(c(known$names, known$index, lapply(known$columns, `[[`, "levels"), sent$hidden))
+  mentioned <- c(counts, sent$weights, sent$cluster, sent$strata, by)
+  table <- send_table(data, seq_along(data) %in% find_columns(data, mentioned, sent$replicate_weights))
+  not_blank <- lapply(if (isTRUE(sent$blank_is_zero)) find_columns(data, counts), function(at) {
+    list(at = at, rows = as.list(declared_missing(data[[at]])))
+  })
+  keywords <- Filter(Negate(is.null), keywords)
+  list(data = table, keywords = keywords, not_blank = not_blank, notes = send_text(survey$notes))
+}
+
+receive_survey <- function(fields) {
+  fields$data <- receive_table(fields$data)
+  fields$known <- vapply(fields$known, as.double, 0)
+  fields$hidden <- unlist(fields$hidden)
+  fields$alike <- unlist(fields$alike)
+  new_survey(fields)
+}
