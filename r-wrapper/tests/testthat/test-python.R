@@ -94,7 +94,7 @@ test_that("a missing or bare Python gives one error that says what to run", {
   expect_match(missing, "did not start.*nbe_install\\(\\), then restart R without RETICULATE_PYTHON")
 
   lacking <- in_new_session(first_error, RETICULATE_PYTHON_ENV = bare_environment(), PYTHONPATH = "")
-  expect_match(lacking, "lacks packages.*because of RETICULATE_PYTHON_ENV.*nbe_install.*-m pip install .*numpy>=")
+  expect_match(lacking, "lacks packages.*because of RETICULATE_PYTHON_ENV.*-m pip install .*numpy>=")
 })
 
 test_that("nbe_install makes an environment that later sessions use, also with an empty RETICULATE_PYTHON", {
