@@ -36,13 +36,14 @@ def finite_means(rows: pd.DataFrame) -> dict[str, float]:
     return {"intervals": len(rows), **rows.replace(np.inf, np.nan).astype(float).mean().to_dict()}
 
 
-def esphs_by_names() -> tuple[pd.DataFrame, dict]:
+def esphs_by_names(kind: str) -> tuple[pd.DataFrame, dict]:
     """ESPHS's complete respondents, and a declaration in which only its 12 names are known."""
     esphs = nsumnet.load_esphs()
     groups = list(esphs.known)
     names = {name: esphs.known[name] for name in groups[NAMES]}
     hidden = [group for group in (*groups, *esphs.hidden) if group not in names]
-    keywords = {"known": names, "hidden": hidden, "population": esphs.population, "weights": "indweight"}
+    weights = None if kind == "500, unweighted" else "indweight"
+    keywords = {"known": names, "hidden": hidden, "population": esphs.population, "weights": weights}
     return esphs.data.dropna(subset=groups), keywords
 
 
@@ -59,7 +60,7 @@ def samples_of(frame: pd.DataFrame, kind: str, rng: np.random.Generator) -> Iter
 
 def on_real_respondents(kind: str, samples: int) -> pd.DataFrame:
     """ESPHS as the population. Widths and scores are over the cases where Killworth's lower limit is above zero."""
-    frame, keywords = esphs_by_names()
+    frame, keywords = esphs_by_names(kind)
     whole = nsumnet.estimate(nsumnet.Survey(frame, **keywords), models="killworth", replicates=2).sizes["estimate"]
     models, fits = ["uneven", "standard", "killworth"], []
     for index, (rows, design) in zip(
@@ -76,7 +77,7 @@ def on_real_respondents(kind: str, samples: int) -> pd.DataFrame:
 
 
 def respondents(run: Run) -> None:
-    kinds = ("500", "500, with replacement", "half the clusters")
+    kinds = ("500", "500, with replacement", "half the clusters", "500, unweighted")
     run.publish("uneven-esphs", pd.concat(on_real_respondents(kind, run.size(400, 2)) for kind in kinds))
 
 
@@ -97,7 +98,7 @@ def tails(run: Run) -> None:
 
 def when_halved(kind: str, pairs: int) -> dict[str, float | str]:
     """Two samples of ESPHS, with each hidden tie of the second kept with probability one half."""
-    frame, keywords = esphs_by_names()
+    frame, keywords = esphs_by_names(kind)
     hidden = keywords["hidden"] = [group for group in keywords["hidden"] if group not in ("msm", "idu")]
     rng, tables = np.random.default_rng(SEED), []
     samples = samples_of(frame, kind, rng)
@@ -111,7 +112,7 @@ def when_halved(kind: str, pairs: int) -> dict[str, float | str]:
 
 
 def halved(run: Run) -> None:
-    rows = [when_halved(kind, run.size(300, 2)) for kind in ("500", "500, with replacement")]
+    rows = [when_halved(kind, run.size(300, 2)) for kind in ("500", "500, with replacement", "500, unweighted")]
     run.publish("break-down-halved", pd.DataFrame(rows))
 
 
