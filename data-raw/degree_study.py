@@ -19,6 +19,7 @@ import pandas as pd
 import nsumnet
 from nsumnet.arrays import Array
 from nsumnet.checks.comparison import compare_with_fit
+from nsumnet.models.priors import Prior
 from nsumnet.overdispersed.likelihood import LEAST_OVERDISPERSION
 from nsumnet.overdispersed.objective import LOG_EXCESS, LOG_RATE, LOG_SIGMA
 from nsumnet.survey.declaration import redeclared
@@ -29,7 +30,7 @@ MIDPOINTS = {1: 0, 2: 1, 3: 3.5, 4: 8, 5: 15}
 POPULATION = 1e10
 
 # Surveys that would be asked in bands: most answers are small.
-BANDABLE_PRIOR = {
+BANDABLE_PRIOR: Prior = {
     "mu": nsumnet.Uniform(4, 6.5),
     "sigma": nsumnet.Uniform(0.4, 1.2),
     "prevalence": nsumnet.LogUniform(1e-4, 0.01),
@@ -48,10 +49,8 @@ SETTINGS = {
 
 
 def with_data(survey: nsumnet.Survey, frame: pd.DataFrame, **keywords: Any) -> nsumnet.Survey:
-    design = {"weights": survey.weights, "cluster": survey.cluster, "strata": survey.strata}
-    return nsumnet.Survey(
-        frame, known=survey.known, hidden=survey.hidden, population=survey.population, **design, **keywords
-    )
+    keywords |= {"weights": survey.weights, "cluster": survey.cluster, "strata": survey.strata}
+    return nsumnet.Survey(frame, known=survey.known, hidden=survey.hidden, population=survey.population, **keywords)
 
 
 def band_codes(survey: nsumnet.Survey) -> pd.DataFrame:
@@ -94,15 +93,24 @@ def covered(table: pd.DataFrame, truth: Any) -> float:
 
 
 def predicted_half(survey: nsumnet.Survey, rng: np.random.Generator) -> dict[str, float]:
-    """The mean squared error of log(1 + total) in a random half of the known groups, from the other half's degrees."""
+    """The mean squared error of log(1 + total) in a random half of the known groups, from the other half's degrees.
+
+    The two halves' scales differ by their groups' biases. The rescaled errors take that out.
+    """
     sizes, frame = pd.Series(survey.known), survey.data.dropna(subset=list(survey.known))
     seen, unseen = np.array_split(rng.permutation(sizes.index.to_numpy()), 2)
     ours = nsumnet.degrees(redeclared(survey, known=sizes[seen], hidden=[])).table["estimate"][frame.index]
     killworth = frame[seen].sum(axis=1) * survey.population / sizes[seen].sum()
-    logs, prevalence = np.log1p(frame[unseen].sum(axis=1)), sizes[unseen].sum() / survey.population
+    total, prevalence = frame[unseen].sum(axis=1), sizes[unseen].sum() / survey.population
+
+    def error(predicted: pd.Series) -> float:
+        return ((np.log1p(predicted) - np.log1p(total)) ** 2).mean()
+
     return {
-        "error": ((np.log1p(ours * prevalence) - logs) ** 2).mean(),
-        "killworth_error": ((np.log1p(killworth * prevalence) - logs) ** 2).mean(),
+        "error": error(ours * prevalence),
+        "killworth_error": error(killworth * prevalence),
+        "rescaled": error(ours * total.sum() / ours.sum()),
+        "killworth_rescaled": error(killworth * total.sum() / killworth.sum()),
         "zero": (ours == 0).mean(),
         "killworth_zero": (killworth == 0).mean(),
     }
@@ -111,8 +119,8 @@ def predicted_half(survey: nsumnet.Survey, rng: np.random.Generator) -> dict[str
 def halves(run: Run) -> None:
     survey, rng = nsumnet.load_esphs(), np.random.default_rng(SEED)
     table = pd.DataFrame([predicted_half(survey, rng) for _ in range(run.size(100, 1))])
-    better = (table["error"] < table["killworth_error"]).mean()
-    run.publish("degree-halves", pd.DataFrame([{"splits": len(table), **table.mean(), "better": better}]))
+    better = {f"{name}_better": (table[name] < table[f"killworth_{name}"]).mean() for name in ("error", "rescaled")}
+    run.publish("degree-halves", pd.DataFrame([{"splits": len(table), **table.mean(), **better}]))
 
 
 def coverage(run: Run) -> None:
@@ -149,16 +157,22 @@ def _sampled(counts: Array, prevalence: Array, draws: int) -> tuple[Array, Array
     return first, second
 
 
+def small_survey() -> nsumnet.Survey:
+    return simulated(np.random.default_rng(SEED), (200, 8, 0.06, 5.5, 0.8, 0))[0]
+
+
 def nuts(run: Run) -> None:
-    survey = simulated(np.random.default_rng(SEED), (200, 8, 0.06, 5.5, 0.8, 0))[0]
+    survey, quantiles = small_survey(), []
     fit, prevalence = nsumnet.degrees(survey), np.array(list(survey.known.values())) / POPULATION
-    draws, rows = _sampled(survey.data.to_numpy(), prevalence, run.size(2000, 40)), []
+    draws, rows = _sampled(survey.data.to_numpy(), prevalence, run.size(1000, 40)), []
     for name, table, sampled in zip(("degree", "overdispersion"), (fit.table, fit.groups), draws, strict=True):
         ours, theirs = np.log(table.iloc[:, -3:].to_numpy()), np.quantile(sampled, [0.5, 0.025, 0.975], axis=0).T
         difference, widths = ours[:, 0] - theirs[:, 0], (ours[:, 2] - ours[:, 1]) / (theirs[:, 2] - theirs[:, 1])
+        quantiles.append(pd.DataFrame(np.exp(theirs), columns=["median", "lower", "upper"]).assign(quantity=name))
         in_errors = np.abs(difference / sampled.std(axis=0)).max()
         rows.append((name, difference.mean(), np.abs(difference).max(), in_errors, widths.min(), widths.max()))
     columns = ["mean_log_ratio", "largest_log_ratio", "largest_in_posterior_sd", "least_width", "most_width"]
+    run.publish("degree-nuts-quantiles", pd.concat(quantiles))
     run.publish("degree-nuts", pd.DataFrame(rows, columns=["quantity", *columns]))
 
 
@@ -192,7 +206,7 @@ def bands(run: Run) -> None:
 def sizes_covered(model: str, seed: int, prior: Any, design: nsumnet.Design, forms: Sequence[str]) -> pd.DataFrame:
     """One simulated survey's sizes in each form of answer. The hidden groups are declared alike, so none is widened."""
     survey, truth = nsumnet.simulate(model, prior=prior, design=design, population=POPULATION, seed=seed)
-    declare = {"exact": lambda s, **k: with_data(s, s.data, **k), "bands": in_bands, "gaps": with_gaps}
+    declare: dict[str, Any] = {"exact": lambda s, **k: with_data(s, s.data, **k), "bands": in_bands, "gaps": with_gaps}
     models, tables = [model, "killworth"] if model == "standard" else [model], []
     for form in forms:
         sizes = nsumnet.estimate(declare[form](survey, alike=True), models=models, replicates=400).sizes

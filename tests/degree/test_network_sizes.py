@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 import nsumnet
-from degree_study import SETTINGS, covered, in_bands, predicted_half, simulated, with_data, with_gaps
+from degree_study import SETTINGS, covered, in_bands, predicted_half, simulated, small_survey, with_data, with_gaps
 from nsumnet import degrees
 from nsumnet.errors import NotApplicableError
+from runs import ROOT
 
 
 def says(result, text):
@@ -53,6 +54,15 @@ def test_bands_and_gaps_widen_intervals_that_still_cover(coarsened):
     assert 0.92 < covered(fit.table[kept], degree[kept]) < 0.98
     assert covered(fit.groups, overdispersion) > 0.8
     assert np.log(fit.table.eval("upper / lower")).mean() > np.log(exact.table.eval("upper / lower")).mean()
+
+
+def test_degrees_and_overdispersions_agree_with_nuts():
+    sampled, fit = pd.read_csv(ROOT / "data-raw/results/degree-nuts-quantiles.csv"), degrees(small_survey())
+    for quantity, table in (("degree", fit.table), ("overdispersion", fit.groups)):
+        theirs = np.log(sampled[sampled["quantity"] == quantity].iloc[:, :3].to_numpy())
+        ours, width = np.log(table.iloc[:, -3:].to_numpy()), theirs[:, 2] - theirs[:, 1]
+        assert (np.abs(ours[:, 0] - theirs[:, 0]) < 0.15 * width).all()
+        assert np.median((ours[:, 2] - ours[:, 1]) / width) == pytest.approx(1, abs=0.1)
 
 
 def test_areas_are_not_pulled_together_when_answers_say_little():

@@ -1,8 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import nsumnet
-from degree_study import BANDABLE_PRIOR, at_midpoints, in_bands, with_data, with_gaps
+from degree_study import BANDABLE_PRIOR, at_midpoints, in_bands, sizes_covered, with_data, with_gaps
 from nsumnet.errors import NotApplicableError
 from nsumnet.overdispersed import completion
 from nsumnet.overdispersed.completion import completions
@@ -63,6 +64,12 @@ def test_all_methods_share_one_set_of_completions_and_show_what_bands_lose(surve
     assert (banded.sizes["lower"] < exact.sizes["estimate"]).all()
     assert (exact.sizes["estimate"] < banded.sizes["upper"]).all()
     assert any("drawn 20 times for standard, killworth, pimle" in note for note in banded.notes)
+
+
+def test_field_covers_with_bands_and_with_gaps():
+    design = nsumnet.Design(respondents=150, known=DESIGN.known, hidden=4)
+    sizes = pd.concat(sizes_covered("field", seed, BANDABLE_PRIOR, design, ["bands", "gaps"]) for seed in range(8))
+    assert (sizes.groupby("answers")["covered"].mean() > 0.85).all()
 
 
 def test_answers_mostly_in_the_top_band_get_a_warning(survey):

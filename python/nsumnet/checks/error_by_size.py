@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from nsumnet.output import figures
+from nsumnet.output.fonts import NamingFigure
 
 __all__ = ["plot_errors"]
 
@@ -35,6 +36,7 @@ def plot_errors(errors: pd.DataFrame, hidden: pd.DataFrame) -> Figure:
         sharex=True,
         squeeze=False,
         layout="constrained",
+        FigureClass=NamingFigure,
     )
     axes, lowest = grid[0, 0], grid[-1, 0]
     for one in grid.flat:

@@ -68,8 +68,12 @@ def _area_summary(
     influence[rows], mask[rows] = w * (each.mean[inside] - mean + through_centre) / mean, True
     # A sample that misses the tail looks too tidy, so the variance is at least that of a log-normal's fitted mean.
     least = centres.sigma**2 * (1 / reliability + centres.sigma**2 / 2) / (1 / (w @ w) + 1 / reliability)
-    reach = _t(sampling.within(mask), level) * math.sqrt(max(sampling.variance(influence), least) + scale.noise)
-    return tuple(np.exp(scale.log_scale + np.array([median, *(math.log(mean) + np.array([0, -reach, reach]))])))
+    error = math.sqrt(max(sampling.variance(influence), least) + scale.noise)
+    reach = _t(sampling.within(mask), level) * error
+    # For the same reason, the upper limit rises by up to a standard error where the log-normal's mean is the higher.
+    shortfall = np.clip(centres.centre[inside][0] + centres.sigma**2 / 2 - math.log(mean), 0, error)
+    logs = math.log(mean) + np.array([0, -reach, reach + shortfall])
+    return tuple(np.exp(scale.log_scale + np.array([median, *logs])))
 
 
 def _overdispersions(sample: Sample, names: list[str], known: Maximum, level: float) -> pd.DataFrame:

@@ -26,7 +26,7 @@ LEAST_KNOWN = 3  # groups, whose scatter can tell s
 class Scale:
     log_scale: float
     variance: float  # of log_scale
-    noise: float  # the part of it that comes from sampling, bands and gaps, and not from the groups' biases
+    noise: float  # what sampling, bands and gaps add through it to the variance of a log mean degree
     known_groups: int
 
     def note(self, level: float) -> str:
@@ -72,5 +72,8 @@ def scale_of(sample: Sample, likelihood: Likelihood, maximum: Maximum) -> Scale:
     if sample.ranges is not None:
         plain, guessed = _completed_means(sample, likelihood, maximum, sample.ranges.caps)
         log_rate, lost = log_rate + (guessed - plain).mean(axis=0), float((guessed @ shares).var(ddof=1))
-    log_scale, sampled = float(shares @ (log_rate - np.log(sample.prevalence))), shares**2 @ scatter.ratios.variance
+    log_scale = float(shares @ (log_rate - np.log(sample.prevalence)))
+    # Weighing groups for their biases, and not for their sampling variances alone, adds this much noise.
+    variances = scatter.ratios.variance
+    sampled = (shares - 1 / variances / (1 / variances).sum()) ** 2 @ variances
     return Scale(log_scale, scatter.centre_variance + lost, float(sampled + lost), len(shares))
