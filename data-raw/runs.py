@@ -15,7 +15,7 @@ from nsumnet.models.scenario import Scenario
 from nsumnet.neural.estimator import trained_part
 from nsumnet.output.writing import write_atomically
 from nsumnet.training.assessment import Assessment
-from nsumnet.training.loop import PAPER_PROTOCOL, Protocol
+from nsumnet.training.protocols import PAPER_PROTOCOL, Protocol
 from nsumnet.training.task import Task
 from nsumnet.training.workers import Workers, read_workers
 

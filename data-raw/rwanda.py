@@ -2,7 +2,7 @@
 
     python data-raw/rwanda.py [ours paper]
 
-The committed files were made with --bfloat16.
+The committed files were made with --bfloat16. An epoch of the paper's network takes about a minute of one core.
 Only the survey's design is read: its size, and the sizes of its known groups.
 """
 
@@ -19,8 +19,6 @@ PRIOR: Prior = {
     "mu": nsumnet.Uniform(3, 5),
     "sigma": nsumnet.Uniform(0.5, 2.5),
 }
-# The paper allows 200. At this design an epoch of its network takes a minute of one core.
-MOST_EPOCHS = 16
 
 
 def train_for_rwanda(run: Run, architecture: str) -> None:
@@ -30,7 +28,7 @@ def train_for_rwanda(run: Run, architecture: str) -> None:
     for model in ("sbm", "latent", "recall"):
         scenario = Scenario.of(paper.MODELS[model], PRIOR, design)
         if architecture == "paper":
-            estimator = run.trained(f"rwanda-paper-{model}", scenario, "rows", depth=3, epochs=MOST_EPOCHS)
+            estimator = run.trained(f"rwanda-paper-{model}", scenario, "rows", depth=3)
         else:
             estimator = run.trained(f"rwanda-{model}", scenario, "pairs")
         estimator.save(run.path(f"vignettes/estimators/{estimator.name}.safetensors"))

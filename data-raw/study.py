@@ -1,12 +1,13 @@
 """Seymour and Marsh's simulation study, whole. Seeded and resumable: run it again after an interruption.
 
-    python data-raw/study.py [networks sensitivity nuts correlations rwanda]
+    python data-raw/study.py [networks precision sensitivity nuts correlations rwanda]
 
 Tables go to data-raw/results/ and figures to vignettes/figures/.
 """
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import matplotlib.pyplot as plt
@@ -77,6 +78,18 @@ def networks(run: Run) -> None:
         for model in paper.MODELS
     ]
     run.publish("study-epochs", pd.DataFrame(epochs, columns=["model", "epochs"]))
+
+
+def precision(run: Run) -> None:
+    """Whether training the inner network in bfloat16 costs accuracy: the recall model, both ways, from one seed."""
+    tables = []
+    for label, name in {"bfloat16": "paper-recall", "float32": "paper-recall-float32"}.items():
+        estimator = replace(run, bfloat16=label == "bfloat16").trained(name, scenario("recall"), "rows")
+        assessment = run.assessed(f"{name}-precision", estimator, surveys=run.size(1000, 10))
+        tables.append(
+            measures({"precision": label}, assessment).assign(epochs=trained_part(estimator).record["epochs_run"])
+        )
+    run.publish("study-precision", pd.concat(tables))
 
 
 def sensitivity(run: Run) -> None:
@@ -180,4 +193,4 @@ def rwanda(run: Run) -> None:
 
 
 if __name__ == "__main__":
-    Run.main(__doc__, {part.__name__: part for part in (networks, sensitivity, nuts, correlations, rwanda)})
+    Run.main(__doc__, {part.__name__: part for part in (networks, precision, sensitivity, nuts, correlations, rwanda)})

@@ -34,8 +34,8 @@ def _extras(needs):
 
 def test_the_study_runs_and_resumes(tmp_path, needs):
     needs("pymc", "nutpie")
-    run("study.py", tmp_path, "networks", "sensitivity", "nuts", "correlations")
-    assert_like_the_published_tables(tmp_path, 7)
+    run("study.py", tmp_path, "networks", "precision", "sensitivity", "nuts", "correlations")
+    assert_like_the_published_tables(tmp_path, 8)
     finished = {path: path.stat().st_mtime_ns for path in tmp_path.glob("data-raw/work/**/*.*")}
     table = (tmp_path / "data-raw/results/study-nuts.csv").read_text()
     run("study.py", tmp_path, "nuts")

@@ -70,7 +70,7 @@ def training():
         return time.perf_counter() - begun, held_out_loss(estimator).sum(axis=1, skipna=False)
 
     timed(simulations=50, epochs=1)  # imports torch
-    slow, theirs = timed(summary="rows")
+    slow, theirs = timed(summary="rows", protocol="paper")
     for simulations in (250, 500, 1000, 2000, 4000, 8000, 16_000):
         fast, ours = timed(simulations=simulations)
         # Surveys that either estimator refuses have no loss, so both are scored on the rest.

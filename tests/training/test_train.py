@@ -9,6 +9,7 @@ import pytest
 
 import nsumnet
 from nsumnet.neural.estimator import Estimator, trained_part
+from nsumnet.training.protocols import PAPER_PROTOCOL
 
 SMALL = nsumnet.Design(respondents=100, known=[0.02, 0.01, 0.03], hidden=1)
 PRIOR = {"mu": nsumnet.Uniform(4, 6), "sigma": nsumnet.Uniform(0.3, 1), "prevalence": nsumnet.LogUniform(1e-3, 0.05)}
@@ -171,6 +172,24 @@ def test_training_stops_when_validation_stops_improving():
     assert 5 < trained_part(estimator).record["epochs_run"] < 100
 
 
+def test_the_papers_protocol_anneals_its_rate_once_an_epoch_as_torchs_cosine_schedule_does():
+    import torch
+
+    optimiser = torch.optim.Adam([torch.zeros(1, requires_grad=True)], lr=5e-4)
+    schedule, expected = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, T_max=200), [5e-4]
+    for _ in range(199):
+        expected += schedule.get_last_lr()
+        optimiser.step()
+        schedule.step()
+    for part in (0, 0.99):
+        assert [PAPER_PROTOCOL.rate((epoch + part) / 200) for epoch in range(200)] == pytest.approx(expected)
+
+
+def test_the_papers_protocol_is_chosen_by_name():
+    record = trained_part(nsumnet.train("sbm", **QUICK | {"epochs": 1}, summary="rows", protocol="paper")).record
+    assert (record["learning_rate"], record["batch"]) == (5e-4, 32)
+
+
 def test_a_simulator_that_ignores_the_design_serves_simple_samples_only(example):
     def own_degrees(rng, parameters, design):
         degree = rng.gamma(2, 100, (design.respondents, 1))
@@ -205,6 +224,8 @@ def test_a_faulty_simulator_is_explained_after_one_call(result, message):
         ("recall", {"targets": ["recall"]}, "summary='rows'"),
         ("recall", {"targets": ["nothing"]}, "cannot be a target"),
         ("recall", {"summary": "rows", "design": None}, "fixed size"),
+        ("recall", {"protocol": "paper"}, "summary='rows'"),
+        ("recall", {"protocol": "mine"}, "no protocol 'mine'"),
         ("recall", {"device": "abacus"}, "device 'abacus'"),
         ("recall", {"simulations": 0}, "simulations is 0"),
     ],

@@ -21,37 +21,12 @@ from nsumnet.neural.network import Inputs, Weights
 from nsumnet.neural.summary import Examples
 from nsumnet.output.progress import progress_bar
 from nsumnet.output.writing import write_atomically
+from nsumnet.training.protocols import Protocol
 from nsumnet.training.supply import Pool
 
-__all__ = ["PAPER_PROTOCOL", "Fitted", "Protocol", "fit"]
+__all__ = ["Fitted", "fit"]
 
 Loss = Callable[[Backend, Weights, Inputs], Tensor]
-
-
-@dataclass(frozen=True)
-class Protocol:
-    """With `refresh`, every epoch has new simulations and plain Adam. Without, new ones join the old through the
-    first third of the epochs, while the learning rate rises and then falls to nothing."""
-
-    simulations: int = 25_000
-    epochs: int = 24
-    batch: int = 256
-    learning_rate: float = 4e-3
-    weight_decay: float = 0.1
-    patience: int = 12
-    refresh: bool = False
-    bfloat16: bool = False  # for the whole-row inner network, on processors that have it
-
-    def surveys(self, epoch: int) -> range:
-        if self.refresh:
-            return range(epoch * self.simulations, (epoch + 1) * self.simulations)
-        return range(math.ceil(self.simulations * min(3 * (epoch + 1) / self.epochs, 1)))
-
-    def rate(self, done: float) -> float:
-        return self.learning_rate * (1 if self.refresh else min(0.05 + done / 0.08, 1, (1 - done) / 0.7))
-
-
-PAPER_PROTOCOL = Protocol(5000, epochs=200, batch=32, learning_rate=1e-3, weight_decay=0, patience=5, refresh=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,8 +166,7 @@ def fit(
 ) -> Fitted:
     """Train one network for each set of examples that the pool gives."""
     with _torch_device(device) as where, progress_bar("Training", protocol.epochs, progress) as advance:
-        share = 5 if protocol.refresh else 20
-        validation = pool.examples(range(max(protocol.simulations // share, 200)), VALIDATION)
+        validation = pool.examples(protocol.validation_surveys(), VALIDATION)
         rng = np.random.default_rng(pool.seed)
         learners = {name: _Learner(initial(rng, inputs), loss, protocol, where) for name, inputs in validation.items()}
 

@@ -17,7 +17,8 @@ from nsumnet.neural.scope import moment_limits
 from nsumnet.neural.storage import SHIPPED, write_networks
 from nsumnet.neural.summary import Examples
 from nsumnet.survey.sample import Sample
-from nsumnet.training.loop import Protocol, fit
+from nsumnet.training.loop import fit
+from nsumnet.training.protocols import Protocol
 from nsumnet.training.supply import Pool
 from nsumnet.training.workers import Workers, mapper
 

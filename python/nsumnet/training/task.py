@@ -31,7 +31,8 @@ from nsumnet.neural.summary import DEGREE_TARGETS, Examples, Summary
 from nsumnet.neural.trained import SUMMARIES, Trained, prior_bounds, summary_for
 from nsumnet.survey.sample import Sample
 from nsumnet.training.evaluation import evaluate, measured_coverage, true_values
-from nsumnet.training.loop import PAPER_PROTOCOL, Protocol, fit
+from nsumnet.training.loop import fit
+from nsumnet.training.protocols import PAPER_PROTOCOL, ROWS_PROTOCOL, Protocol
 from nsumnet.training.supply import Pool
 from nsumnet.training.workers import Workers, mapper
 
@@ -171,6 +172,16 @@ def _checked_targets(scenario: Scenario, kind: str, targets: Sequence[str] | Non
     return tuple(sorted(dict.fromkeys(targets), key=lambda name: name == "prevalence"))
 
 
+def _chosen_protocol(name: str | None, summary: Summary) -> Protocol:
+    if name is None:
+        return ROWS_PROTOCOL if isinstance(summary, Rows) else Protocol()
+    if name != "paper":
+        raise InputError(f"There is no protocol {name!r}. Use 'paper', or leave it out.")
+    if not isinstance(summary, Rows):
+        raise InputError("The paper's protocol is for the paper's network. Give summary='rows' (--summary rows) too.")
+    return PAPER_PROTOCOL
+
+
 def train(
     model: ModelLike,
     *,
@@ -187,6 +198,7 @@ def train(
     device: str = "cpu",
     checkpoints: str | os.PathLike[str] | None = None,
     progress: bool = True,
+    protocol: str | None = None,
 ) -> Estimator:
     """Train an estimator on simulations. Needs the `train` extra.
 
@@ -197,23 +209,24 @@ def train(
     seed: the same seed gives the same weights, with any number of workers.
     name: what results call the estimator; by default, the model's name.
     summary: "pairs" (the default), "groups" (the default for `field`; it also reads the known groups one by one), or
-        "rows" (the paper's network and protocol, for one fixed design).
+        "rows" (the paper's network, for one fixed design).
     targets: the parameters to estimate. Any but sizes and degree need the rows summary.
     depth: hidden layers of the rows summary's inner network; the others have one more, in the outer network.
     epochs: the most passes (default 24, or 200 for the rows summary). Training stops sooner if it stops gaining.
     workers: processes that simulate (-1 for all cores), or the address of a Dask scheduler.
     device: torch's name for where to train.
     checkpoints: a folder. The same call then resumes an interrupted run.
+    protocol: "paper" trains the rows summary as the paper did, which is slower than the default and more accurate.
     """
     require("torch", "train")
     task = Task.of(Scenario.of(model, prior, design), summary, targets, depth)
-    protocol = PAPER_PROTOCOL if isinstance(task.summary, Rows) else Protocol()
+    plan = _chosen_protocol(protocol, task.summary)
     if simulations is not None:
-        protocol = replace(protocol, simulations=whole_number("simulations", simulations, 10, 10_000_000))
+        plan = replace(plan, simulations=whole_number("simulations", simulations, 10, 10_000_000))
     if epochs is not None:
-        protocol = replace(protocol, epochs=whole_number("epochs", epochs, 1, 100_000))
+        plan = replace(plan, epochs=whole_number("epochs", epochs, 1, 100_000))
     folder = None if checkpoints is None else Path(checkpoints)
     estimator = task.run(
-        protocol, checked_seed(seed), workers=workers, device=device, checkpoints=folder, progress=progress
+        plan, checked_seed(seed), workers=workers, device=device, checkpoints=folder, progress=progress
     )
     return replace(estimator, name=str(name)) if name else estimator
