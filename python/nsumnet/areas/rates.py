@@ -55,7 +55,8 @@ def pooled(parts: Sequence[Rates]) -> Rates:
 
 def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sample], list[str]]:
     """Exact samples, and notes. Each area's counts come from its own fit: one for all would draw the areas together."""
-    completed, notes = completions_and_notes(sample, seed)
+    drawn, notes = completions_and_notes(sample, seed)
+    completed = list(drawn)  # built once, since the areas' counts are written into them
     if sample.ranges is None:
         return completed, notes
     fewest = shipped("uneven").design.effective_respondents[0]

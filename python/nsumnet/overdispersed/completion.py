@@ -4,8 +4,9 @@ Each completion draws the model's parameters, then each respondent's degree give
 within its limits. The groups' sizes play no part, so a completion can serve in back-estimation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
 from nsumnet.overdispersed.maximum import Maximum, maximise
 from nsumnet.overdispersed.negative_binomial import draw_between
 from nsumnet.overdispersed.open_bands import refuse_yes_or_no, with_guesses
-from nsumnet.survey.sample import Sample
+from nsumnet.survey.sample import Ranges, Sample
 
 __all__ = ["FEWEST", "completions", "completions_and_notes", "drawn_counts"]
 
@@ -24,9 +25,27 @@ MOST, FEWEST = 20, 6  # completions, both even
 CELLS = 50_000_000  # counts in all completions together, where that leaves at least the fewest
 
 
+class Completions(Sequence[Sample]):
+    """Only the drawn counts are kept, and each sample is built when it is asked for, since a large survey's are big."""
+
+    def __init__(self, sample: Sample, ranges: Ranges, drawn: Array, draws: list[Array]) -> None:
+        self._sample, self._ranges, self._drawn, self._draws = sample, ranges, drawn, draws
+
+    def __len__(self) -> int:
+        return len(self._draws)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return Completions(self._sample, self._ranges, self._drawn, self._draws[at])
+        values, counts, known = self._draws[at], self._ranges.lower.astype(float), len(self._sample.known)
+        counts[self._drawn] = values
+        np.minimum(counts, self._ranges.caps[:, None], out=counts)
+        return replace(self._sample, known=counts[:known], hidden=counts[known:], ranges=None)
+
+
 def _draw(rng: np.random.Generator, likelihood: Likelihood, parameters: Parameters) -> Array:
     """(G, n) counts, with NaN where the limits are."""
-    nodes, counts = likelihood.nodes(parameters), likelihood.lower.astype(float)
+    nodes, counts = likelihood.nodes(parameters), likelihood.lower.copy()
     prior = nodes.log_prior(parameters.sigma)
     for rows, logs in likelihood.at_nodes(parameters, nodes):
         below = normalised(logs + prior)[0].cumsum(axis=1)[:, :-1]
@@ -50,7 +69,7 @@ def drawn_counts(sample: Sample, likelihood: Likelihood, maximum: Maximum, seed:
         yield counts, with_guesses(rng, counts, likelihood.lower, likelihood.upper, weights, share)
 
 
-def completions_and_notes(sample: Sample, seed: int, *, guesses: bool = True) -> tuple[list[Sample], list[str]]:
+def completions_and_notes(sample: Sample, seed: int, *, guesses: bool = True) -> tuple[Sequence[Sample], list[str]]:
     """`completions`, with the fit's notes. Without `guesses`, open bands keep the model's own tail."""
     if sample.ranges is None:
         return [sample], []
@@ -60,15 +79,12 @@ def completions_and_notes(sample: Sample, seed: int, *, guesses: bool = True) ->
         raise NotApplicableError(
             f"Nobody in use answered for one of the known groups. Remove it from {option('known')}."
         )
-    maximum, completed = maximise(likelihood, sample.sampling), []
-    for plain, guessed in drawn_counts(sample, likelihood, maximum, seed):
-        counts = sample.ranges.lower.astype(float)
-        counts[:, used] = guessed if guesses else plain
-        np.minimum(counts, sample.ranges.caps[:, None], out=counts)
-        completed.append(replace(sample, known=counts[:known], hidden=counts[known:], ranges=None))
-    return completed, maximum.notes
+    maximum, inexact = maximise(likelihood, sample.sampling), likelihood.lower < likelihood.upper
+    pairs = drawn_counts(sample, likelihood, maximum, seed)
+    draws = [(guessed if guesses else plain)[inexact] for plain, guessed in pairs]
+    return Completions(sample, sample.ranges, (sample.ranges.lower < sample.ranges.upper) & used, draws), maximum.notes
 
 
-def completions(sample: Sample, seed: int) -> list[Sample]:
+def completions(sample: Sample, seed: int) -> Sequence[Sample]:
     """Exact samples that agree with the answers; just the sample, if it is exact. Missing hidden answers stay so."""
     return completions_and_notes(sample, seed)[0]

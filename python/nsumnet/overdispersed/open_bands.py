@@ -38,7 +38,9 @@ def _is_open(lower: Array, upper: Array) -> Array:
 def open_shares(lower: Array, upper: Array, weights: Array) -> Array:
     """(G,) the share of each group's answers that lie in an open band."""
     answered = (lower > 0) | (upper < np.inf)
-    return _is_open(lower, upper) @ weights / np.maximum(answered @ weights, 1e-300)
+    # A group at a time, since each product widens its mask to floats.
+    pairs = zip(_is_open(lower, upper), answered, strict=True)
+    return np.array([(top @ weights) / max(given @ weights, 1e-300) for top, given in pairs])
 
 
 def refuse_yes_or_no(lower: Array, upper: Array) -> None:

@@ -48,7 +48,7 @@ def _remedy(sample: Sample, lacking: str) -> str:
 
 def set_completions(request: Request, completed: Sequence[Sample], notes: Iterable[str]) -> None:
     """Give a request the completions that all its methods share. Each gets a cache of its own."""
-    request.cache["completions"] = [(one, replace(request, cache={})) for one in completed], list(notes)
+    request.cache["completions"] = completed, [replace(request, cache={}) for _ in range(len(completed))], list(notes)
 
 
 def _pooled(method: Method, sample: Sample, request: Request, most: int | None = None) -> Answer:
@@ -57,11 +57,10 @@ def _pooled(method: Method, sample: Sample, request: Request, most: int | None =
     if "completions" not in request.cache:
         completed, notes = completions_and_notes(sample, request.seed)
         set_completions(request, completed, [*notes, *open_band_notes(sample, request.groups)])
-    tasks, notes = request.cache["completions"]
-    answer = pool([method(*task) for task in tasks[:most]], request.groups)
-    drawn = (
-        f"The counts behind bands and gaps are drawn {len(tasks[:most])} times for {{model}}, and the results pooled."
-    )
+    completed, requests, notes = request.cache["completions"]
+    completed = completed[:most]
+    answer = pool(list(map(method, completed, requests)), request.groups)
+    drawn = f"The counts behind bands and gaps are drawn {len(completed)} times for {{model}}, and the results pooled."
     beyond = open_shares(sample.ranges.lower, sample.ranges.upper, sample.sampling.shares)[len(sample.known) :] > MOSTLY
     status = ["at_bound" if top and one == "ok" else one for one, top in zip(answer.status, beyond, strict=True)]
     return replace(answer, status=status, notes=[drawn, *notes, *answer.notes])
