@@ -56,6 +56,7 @@ print.nbe_simulation <- function(x, ...) {
 #' @param device torch's name for where to train.
 #' @param checkpoints A folder. The same call then resumes an interrupted run.
 #' @param path A file to write the estimator to as well, which Python and the command line can open.
+#' @param protocol `"paper"` trains `summary = "rows"` as the paper did, which is slower than the default.
 #' @return An `nbe_estimator`, to give in `models` or to [nbe_assess()]. It survives [saveRDS()]. It is a list of
 #'   `name`, `targets`, `coverage` (measured on held-out simulations) and `bytes`, those of its file.
 #' @examples
@@ -67,10 +68,10 @@ print.nbe_simulation <- function(x, ...) {
 #' @export
 nbe_train <- function(model, prior = NULL, design = NULL, simulations = NULL, seed = 0, name = NULL, summary = NULL,
                       targets = NULL, depth = 2, epochs = NULL, workers = 1, device = "cpu", checkpoints = NULL,
-                      path = NULL) {
+                      path = NULL, protocol = NULL) {
   options <- send_scenario(prior, design,
     model = model, simulations = simulations, seed = seed, name = name, summary = summary, targets = targets,
-    depth = depth, epochs = epochs, workers = workers, device = device,
+    depth = depth, epochs = epochs, workers = workers, device = device, protocol = protocol,
     checkpoints = if (!is.null(checkpoints)) send_path(checkpoints, "checkpoints")
   )
   if (!is.null(path)) {

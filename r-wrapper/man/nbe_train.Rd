@@ -18,7 +18,8 @@ nbe_train(
   workers = 1,
   device = "cpu",
   checkpoints = NULL,
-  path = NULL
+  path = NULL,
+  protocol = NULL
 )
 }
 \arguments{
@@ -60,6 +61,8 @@ number and of their total prevalence.
 \item{checkpoints}{A folder. The same call then resumes an interrupted run.}
 
 \item{path}{A file to write the estimator to as well, which Python and the command line can open.}
+
+\item{protocol}{\code{"paper"} trains \code{summary = "rows"} as the paper did, which is slower than the default.}
 }
 \value{
 An \code{nbe_estimator}, to give in \code{models} or to \code{\link[=nbe_assess]{nbe_assess()}}. It survives \code{\link[=saveRDS]{saveRDS()}}. It is a list of

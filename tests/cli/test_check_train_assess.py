@@ -70,6 +70,7 @@ def test_assess_takes_the_papers_setting(run, needs):
         ("--prior mu=gamma:1:2", "uniform"),
         ("--prior mu=uniform:5:3", "lower < upper"),
         ("--respondents many", "integer"),
+        ("--protocol paper", "--summary rows"),
     ],
 )
 def test_a_bad_option_is_explained(run, option, message):

@@ -39,6 +39,7 @@ def _save(estimator: Any, output: str) -> None:
 @click.option("--depth", type=int, default=2, show_default=True, help="Hidden layers.")
 @click.option("--simulations", type=int, help="Surveys to simulate.  [default: 25,000; for rows, 5,000 an epoch]")
 @click.option("--epochs", type=int, help="Most passes over them.  [default: 24; for rows, 200]")
+@click.option("--protocol", type=click.Choice(["paper"]), help="Train the rows summary as the paper did.")
 @click.option("--device", default="cpu", show_default=True, help="torch's name for where to train.")
 @click.option("--checkpoints", metavar="FOLDER", help="Keep progress here, so that the same command resumes.")
 @seed_option
