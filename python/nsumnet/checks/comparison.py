@@ -59,10 +59,10 @@ def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> Mo
     methods = resolve(models, SHIPPED)
     names = [name for name, method in methods.items() if name in SHIPPED and method == Network(shipped(name))]
     notes += [
-        f"{name} is not one of the shipped models, so it is not compared." for name in methods if name not in names
+        f"{name} is not among the classifier's five, so it is not compared." for name in methods if name not in names
     ]
     if not names:
-        raise NotApplicableError(f"Only the shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
+        raise NotApplicableError(f"Only five shipped models can be compared. List any of: {', '.join(SHIPPED)}.")
 
     completed = completions_and_notes(sample, seed=0, guesses=False)[0]
     # field's prior reaches furthest, so data that it and the standard model both refuse are beyond the classifier.
