@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -97,23 +98,30 @@ def bootstrap():
 
 
 def startup():
-    command = Path(sys.executable).with_name("nsumnet")
-    pandas = seconds(lambda: output(sys.executable, "-c", "import pandas"), 7)
-    estimate = seconds(lambda: output(command, "estimate", "--esphs"), 7)
-    check = seconds(lambda: output(command, "check", "--esphs"))
-    yield f"estimate --esphs ({estimate:.2f} s) against importing pandas ({pandas:.2f} s)", estimate / pandas, "<=", 4
-    yield f"check --esphs ({check:.1f} s) against the same", check / pandas, None, None
+    program = Path(sys.executable).with_name("nsumnet")
+    pandas = seconds(lambda: output(sys.executable, "-c", "import pandas"), 9)
+    with tempfile.TemporaryDirectory() as folder:
+        for command, options, repeats, target in [
+            ("estimate", [], 7, 4),
+            ("break-down", ["--by", "region"], 7, 4),
+            ("degrees", [], 7, 6),
+            ("report", ["--by", "region", "--output", Path(folder) / "report.html"], 3, 25),
+            ("check", [], 1, None),
+        ]:
+            ours = seconds(partial(output, program, command, "--esphs", *options), repeats)
+            label = f"{command} --esphs ({ours:.2f} s) against importing pandas ({pandas:.2f} s)"
+            yield label, ours / pandas, target and "<=", target
 
 
 def scaling():
     sizes = (10_000, 100_000, 1_000_000)
-    for design in ("clustered", "unclustered"):
-        runs = [json.loads(output(sys.executable, HERE / "large_survey.py", n, design)) for n in sizes]
+    for case in ("estimate clustered", "estimate unclustered", "degrees clustered", "degrees banded"):
+        runs = [json.loads(output(sys.executable, HERE / "large_survey.py", n, *case.split())) for n in sizes]
         for n, small, large in zip(sizes[1:], runs, runs[1:], strict=False):
             for what, unit in (("seconds", "s"), ("megabytes", "MB")):
-                label = f"{design}, {n // 10:,} to {n:,} respondents: {small[what]:.2f} to {large[what]:.2f} {unit}"
+                label = f"{case}, {n // 10:,} to {n:,} respondents: {small[what]:.2f} to {large[what]:.2f} {unit}"
                 yield label, large[what] / small[what], "<=", 10
-        yield f"{design}, a million respondents: peak memory over 2 GB", runs[-1]["megabytes"] / 2000, "<=", 1
+        yield f"{case}, a million respondents: peak memory over 2 GB", runs[-1]["megabytes"] / 2000, "<=", 1
 
 
 def main():
