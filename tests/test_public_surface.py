@@ -12,19 +12,26 @@ from nsumnet.cli import main
 FIXTURES = Path(__file__).parent / "fixtures"
 
 DECLARATION = "known, hidden, population, weights=None, cluster=None, strata=None, top_code=None, missing_codes=()"
+ANSWERS = (
+    "alike=False, bands=None, blank_is_zero=False, incomplete='drop', replicate_weights=None, replicate_scale=None"
+)
+AREAS = "reference=None, populations=None, totals=None, visibility=None"
 SCENARIO = "model=None, prior=None, design=None"
 SIGNATURES = {
-    "Survey": f"frame, *, {DECLARATION}, alike=False",
-    "read_survey": f"path, *, {DECLARATION}, sheet=None, known_sheet=None, encoding=None, decimal=None, alike=False",
+    "Survey": f"frame, *, {DECLARATION}, {ANSWERS}",
+    "read_survey": f"path, *, {DECLARATION}, sheet=None, known_sheet=None, encoding=None, decimal=None, {ANSWERS}",
     "load_example": "",
     "load_esphs": "folder=None",
     "load_networkreporting": "name",
     "estimate": "survey, *, models=None, level=0.95, visibility=None, replicates=2000, seed=0",
+    "degrees": "survey, by=None, level=0.95",
+    "break_down": f"survey, by, *, {AREAS}, level=0.95, seed=0",
+    "report": f"survey, path='report.html', by=None, *, {AREAS}, title=None, seed=0",
     "back_estimate": "survey, *, models=None, level=0.95, seed=0",
     "check_fit": "survey, *, models=None, seed=0",
     "compare_models": "survey, *, models=None",
     "train": "model, *, prior=None, design=None, simulations=None, seed=0, name=None, summary=None, targets=None, "
-    "depth=2, epochs=None, workers=1, device='cpu', checkpoints=None, progress=True",
+    "depth=2, epochs=None, workers=1, device='cpu', checkpoints=None, progress=True, protocol=None",
     "load_estimator": "path",
     "simulate": "model, *, prior=None, design=None, population=None, seed=0",
     "assess": f"estimator, *, {SCENARIO}, surveys=1000, seed=0, workers=1",
@@ -44,16 +51,23 @@ OTHER_NAMES = ["Estimates", "Estimator", "InputError", "MissingExtraError", "PAP
 
 SURVEY_FLAGS = (
     "survey --esphs --example --known --population --hidden --weights --cluster --strata --top-code --missing-codes "
-    "--sheet --known-sheet --encoding --decimal --alike --models --level --seed --format --output --plot"
+    "--sheet --known-sheet --encoding --decimal --alike --bands --blank-is-zero --incomplete --replicate-weights "
+    "--replicate-scale --output"
 )
+TABLE_FLAGS = f"{SURVEY_FLAGS} --level --format --plot"
+AREA_FLAGS = "--by --reference --populations --totals --visibility --seed"
 SCENARIO_FLAGS = (
     "--paper --prior --respondents --known-shares --known-groups --known-prevalence --hidden-groups --complex-share "
     "--degrees-of-freedom --workers --seed --output"
 )
 FLAGS = {
-    "estimate": f"{SURVEY_FLAGS} --visibility --replicates",
-    "check": f"{SURVEY_FLAGS} --only --plot-kind",
-    "train": f"model {SCENARIO_FLAGS} --name --summary --targets --depth --simulations --epochs --device --checkpoints",
+    "estimate": f"{TABLE_FLAGS} --models --seed --visibility --replicates",
+    "check": f"{TABLE_FLAGS} --models --seed --only --plot-kind",
+    "degrees": f"{TABLE_FLAGS} --by --table --keep",
+    "break-down": f"{TABLE_FLAGS} {AREA_FLAGS}",
+    "report": f"{SURVEY_FLAGS} {AREA_FLAGS} --title",
+    "train": f"model {SCENARIO_FLAGS} --name --summary --targets --depth --simulations --epochs --device --checkpoints "
+    "--protocol",
     "assess": f"source {SCENARIO_FLAGS} --model --surveys --format --plot --plot-kind",
 }
 
@@ -104,17 +118,19 @@ def test_flags(command):
 def test_attributes(example):
     released = [
         (example, "alike cluster data hidden known missing_codes notes population strata top_code weights"),
-        (nsumnet.estimate(example), "degree notes parameters plot quantiles sizes to_string"),
+        (example, "bands blank_is_zero incomplete replicate_scale replicate_weights"),
+        (nsumnet.estimate(example), "degree dependence draws notes parameters plot quantiles sizes to_string"),
         (nsumnet.load_estimator("sbm"), "coverage design name prior quantile_levels save seed summary targets"),
     ]
     assert [name for value, names in released for name in names.split() if not hasattr(value, name)] == []
 
 
-def test_result_columns(answers, declaration, needs):
+def test_result_columns(answers, declaration, example, needs):
     needs("joblib", "statsmodels")
     survey = nsumnet.Survey(answers, **declaration)
     fit, assessment = nsumnet.estimate(survey), nsumnet.assess("sbm", surveys=3)
     back, check = nsumnet.back_estimate(survey, models="sbm"), nsumnet.check_fit(survey, models="sbm")
+    degrees = nsumnet.degrees(survey)
     expected = [
         (
             fit.sizes,
@@ -124,6 +140,19 @@ def test_result_columns(answers, declaration, needs):
         (fit.degree, "model parameter estimate lower upper"),
         (fit.parameters, "model parameter estimate lower upper"),
         (fit.quantiles, "model group probability size"),
+        (fit.draws(10), "model draw group size"),
+        (fit.dependence, "model group other correlation"),
+        (degrees.table, "estimate lower upper"),
+        (degrees.summary, "area respondents median mean lower upper"),
+        (degrees.groups, "group overdispersion lower upper"),
+        (degrees.histogram, "lower upper share"),
+        (
+            nsumnet.break_down(example, by="region").table,
+            "group area ratio ratio_lower ratio_upper share share_lower share_upper estimate lower upper respondents "
+            "ties status",
+        ),
+        (back.errors, "group size factor"),
+        (back.hidden, "group estimate"),
         (back.table, "model group size estimate lower upper covered"),
         (back.summary, "model groups covered mean_absolute_log_error interval_score"),
         (check.table, "model statistic observed lower upper p_value"),
@@ -142,8 +171,11 @@ def test_result_columns(answers, declaration, needs):
 def test_r_exports():
     exports = (FIXTURES.parent.parent / "r-wrapper/NAMESPACE").read_text().splitlines()
     names = {line.removeprefix("export(").removesuffix(")") for line in exports if line.startswith("export(")}
-    functions = ("back_estimate", "check_fit", "compare_models", "estimate", "example", "install", "survey")
-    assert names >= {"esphs", *(f"nbe_{name}" for name in functions)}
+    functions = (
+        "assess back_estimate break_down check_fit compare_models degrees draws estimate example install report "
+        "simulate survey train"
+    )
+    assert names >= {"esphs", *(f"nbe_{name}" for name in functions.split())}
 
 
 @pytest.mark.parametrize("summary", ["pairs", "groups", "rows"])

@@ -54,5 +54,20 @@ def test_the_shipped_networks_are_made_and_measured(tmp_path):
     run("shipped.py", tmp_path, "field", "classifier")
     assert nsumnet.load_estimator(tmp_path / "python/nsumnet/neural/pretrained/field.safetensors").summary == "groups"
     run("calibration.py", tmp_path)
-    run("checks.py", tmp_path, "field", "visibility", "fit", "classifier")
-    assert_like_the_published_tables(tmp_path, 10)
+    run("checks.py", tmp_path, "field", "visibility", "fit", "classifier", "respondents")
+    assert_like_the_published_tables(tmp_path, 11)
+
+
+def test_comparisons_are_measured(tmp_path, esphs_folder):
+    run("comparisons.py", tmp_path)
+    assert_like_the_published_tables(tmp_path, 7)
+
+
+def test_degrees_and_bands_are_measured(tmp_path, esphs_folder):
+    run("degree_study.py", tmp_path, "halves", "coverage", "bands", "banded")
+    assert_like_the_published_tables(tmp_path, 4)
+
+
+def test_replicate_weights_are_measured(tmp_path, esphs_folder, rscript):
+    run("replicate_weights.py", tmp_path)
+    assert_like_the_published_tables(tmp_path, 2)
