@@ -28,7 +28,7 @@ from nsumnet.training.assessment import assess
 from nsumnet.training.conformal import conformalize
 from nsumnet.training.task import train
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "PAPER_DESIGN",

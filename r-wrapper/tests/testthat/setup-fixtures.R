@@ -82,8 +82,8 @@ python_tables <- function(code, ...) {
   })
 }
 
-saved_by_release <- function() {
-  readRDS(testthat::test_path("saved", "0.1.0.rds"))
+saved_by_release <- function(version = "0.1.0") {
+  readRDS(testthat::test_path("saved", paste0(version, ".rds")))
 }
 
 expect_refusal <- function(code, text) {

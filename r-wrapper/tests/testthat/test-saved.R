@@ -27,3 +27,18 @@ test_that("surveys that the first release saved print, and give the numbers that
     expect_identical(any(after$widened), name != "built_in")
   }
 })
+
+test_that("what release 0.2.0 saved prints, plots, and gives the numbers that it gave", {
+  needs_python()
+  saved <- saved_by_release("0.2.0")
+  for (name in names(saved$results)) {
+    expect_identical(capture.output(saved$results[[name]]), saved$printed[[name]])
+    expect_gt(length(drawn_text(saved$results[[name]])), 0)
+  }
+  expect_equal(nbe_draws(saved$results$estimates, n = 5), saved$draws, tolerance = 1e-6)
+  for (name in names(saved$surveys)) {
+    before <- saved$sizes[[name]]
+    after <- quietly(nbe_estimate(saved$surveys[[name]], models = unique(before$model)))$sizes
+    expect_equal(after[names(before)], before, tolerance = 1e-4)
+  }
+})
