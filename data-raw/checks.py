@@ -1,7 +1,9 @@
 """Measure `field`, visibility and the checks: on ESPHS, and on simulations that nothing was trained on.
 
-python data-raw/checks.py [esphs field visibility fit classifier]
+python data-raw/checks.py [esphs field respondents visibility fit classifier]
 """
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,6 +93,24 @@ def field_under_stress(run: Run) -> None:
     run.publish("field", pd.DataFrame(rows, columns=["measure", "value"]))
 
 
+def more_respondents(run: Run) -> None:
+    """How far the 95% interval reaches each way, for a group of 0.3% that is misreported as real ones are."""
+    prior = {"bias_sd": 0.7, "log_shape": 0.0, "mu": 5.0, "sigma": 0.8, "prevalence": 0.003}
+    rows = []
+    for respondents in (250, 1000, 4000, 16_000):
+        design = nsumnet.Design(respondents=respondents, known=DOZEN.known)
+        options: dict[str, Any] = {
+            "model": "field",
+            "prior": prior,
+            "design": design,
+            "surveys": run.size(200, 2),
+            "seed": SEED,
+        }
+        widths = [size_row(nsumnet.assess(name, **options).summary)["width"] for name in ("uneven", "field")]
+        rows.append((respondents, *np.exp(np.divide(widths, 2))))
+    run.publish("respondents", pd.DataFrame(rows, columns=["respondents", "sampling_factor", "field_factor"]))
+
+
 def visibility_coverage(model: str, surveys: int) -> float:
     """The true visibility is drawn from the stated interval, and only that share of the group is reported."""
     rng, hits = np.random.default_rng(SEED), []
@@ -177,5 +197,12 @@ def classifier(run: Run) -> None:
 if __name__ == "__main__":
     Run.main(
         __doc__,
-        {"esphs": esphs, "field": field_under_stress, "visibility": visibility, "fit": fit, "classifier": classifier},
+        {
+            "esphs": esphs,
+            "field": field_under_stress,
+            "respondents": more_respondents,
+            "visibility": visibility,
+            "fit": fit,
+            "classifier": classifier,
+        },
     )
