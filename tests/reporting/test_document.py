@@ -147,6 +147,13 @@ def test_the_call_that_it_quotes_writes_it_again(answers, declaration, tmp_path,
     assert ["does not apply" in part for part in page.parts[1:]] == [False, True, True, False, True, False, False]
 
 
+def test_the_methods_count_hidden_groups_that_are_too_many_to_name(answers, declaration, tmp_path):
+    copies = {f"copy {k}": answers[declaration["hidden"][0]] for k in range(8)}
+    survey = nsumnet.Survey(answers.assign(**copies), **declaration | {"hidden": list(copies)}, alike=list(copies)[:7])
+    methods = Page(nsumnet.report(survey, tmp_path / "report.html")).parts[-1]
+    assert "We took 7 of the 8 hidden groups to be reported like" in methods
+
+
 def test_the_command_takes_banded_answers_and_needs_no_hidden_group(answers, declaration, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     bands = {

@@ -47,8 +47,8 @@ def _differences(table: pd.DataFrame, baseline: str) -> list[Block]:
         if clauses:
             sentences.append(Text(f"compared with {baseline}, it is {', and '.join(clauses)}.", lead=group))
     if len(sentences) < table["group"].nunique():
-        which = "any other group" if sentences else "any group"
-        sentences.append(Text(f"For {which}, the survey shows no clear difference from {baseline}."))
+        which = "No other group" if sentences else "No group"
+        sentences.append(Text(f"{which} differs clearly from {baseline} anywhere."))
     return sentences
 
 

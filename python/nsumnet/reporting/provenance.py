@@ -3,7 +3,7 @@
 import inspect
 import os
 import textwrap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pprint import pformat
 from typing import Any
 
@@ -18,6 +18,7 @@ from nsumnet.survey.declaration import Survey, declaration_of, sample_of
 
 __all__ = ["provenance", "python_call"]
 
+MOST_NAMED = 6
 REFERENCE = (
     "Seymour, R. G. and Marsh, J. A Neural Estimation Framework for Aggregated Relational Data under Intractable "
     "Likelihoods."
@@ -27,14 +28,11 @@ REFERENCE = (
 def _literal(value: Any) -> str:
     if isinstance(value, pd.DataFrame):
         return f"pandas.DataFrame({_literal(value.to_dict('list'))})"
-    plain = (
-        value.to_dict()
-        if isinstance(value, pd.Series)
-        else os.fspath(value)
-        if isinstance(value, os.PathLike)
-        else value
-    )
-    return pformat(plain, width=90, sort_dicts=False, compact=True)
+    if isinstance(value, pd.Series):
+        value = value.to_dict()
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    return pformat(value, width=90, sort_dicts=False, compact=True)
 
 
 def _call(function: str, first: str, keywords: Mapping[str, Any]) -> str:
@@ -84,6 +82,14 @@ def _data_sentences(survey: Survey) -> list[str]:
     return sentences
 
 
+def _groups(names: Sequence[str], survey: Survey) -> str:
+    """By name, unless they are too many for a sentence."""
+    if len(names) <= MOST_NAMED:
+        return joined(names)
+    every = f"the {len(survey.hidden)} hidden groups"
+    return every if len(names) == len(survey.hidden) else f"{len(names)} of {every}"
+
+
 def _size_sentences(analysis: Analysis) -> list[str]:
     sizes = analysis.reported.sizes
     sentences = [
@@ -94,11 +100,11 @@ def _size_sentences(analysis: Analysis) -> list[str]:
     ]
     if widened := sizes.loc[sizes["widened"], "group"].tolist():
         sentences.append(
-            f"The known groups could not vouch for {joined(widened)}, so we widened the intervals to the errors seen "
-            f"in nine real surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%."
+            f"The known groups could not vouch for {_groups(widened, analysis.survey)}, so we widened the intervals to "
+            f"the errors seen in nine real surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%."
         )
     if alike := declared_alike(analysis.survey):
-        sentences.append(f"We assumed that the known groups are reported like {joined(alike)}.")
+        sentences.append(f"We took {_groups(alike, analysis.survey)} to be reported like the known groups.")
     seen = [f"{row.visibility:g} for {row.group}" for row in sizes.itertuples() if row.visibility < 1]
     sentences.append(
         f"Sizes were divided by a visibility of {joined(seen)}." if seen else "We made no correction for visibility."
