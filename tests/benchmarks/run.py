@@ -67,7 +67,7 @@ def held_out_loss(estimator):
 def training():
     def timed(**options):
         begun = time.perf_counter()
-        estimator = nsumnet.train("sbm", **PAPER, progress=False, **options)
+        estimator = nsumnet.train("recall", **PAPER, seed=2026, progress=False, **options)
         return time.perf_counter() - begun, held_out_loss(estimator).sum(axis=1, skipna=False)
 
     timed(simulations=50, epochs=1)  # imports torch
