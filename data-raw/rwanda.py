@@ -2,7 +2,7 @@
 
     python data-raw/rwanda.py [ours paper]
 
-The committed files were made with --bfloat16. An epoch of the paper's network takes about a minute of one core.
+The committed files were made with --bfloat16. Each of the paper's networks takes 40 to 60 minutes of one core.
 Only the survey's design is read: its size, and the sizes of its known groups.
 """
 
