@@ -83,8 +83,10 @@ def networks(run: Run) -> None:
 def precision(run: Run) -> None:
     """Whether training the inner network in bfloat16 costs accuracy: the recall model, both ways, from one seed."""
     tables = []
-    for label, name in {"bfloat16": "paper-recall", "float32": "paper-recall-float32"}.items():
-        estimator = replace(run, bfloat16=label == "bfloat16").trained(name, scenario("recall"), "rows")
+    for label, bfloat16 in {"bfloat16": True, "float32": False}.items():
+        # The study's own network serves for the precision that the study runs in.
+        name = "paper-recall" if bfloat16 == run.bfloat16 else f"paper-recall-{label}"
+        estimator = replace(run, bfloat16=bfloat16).trained(name, scenario("recall"), "rows")
         assessment = run.assessed(f"{name}-precision", estimator, surveys=run.size(1000, 10))
         tables.append(
             measures({"precision": label}, assessment).assign(epochs=trained_part(estimator).record["epochs_run"])

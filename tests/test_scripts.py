@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import nsumnet
+from nsumnet.neural.estimator import trained_part
 
 SCRIPTS = Path(__file__).parent.parent / "data-raw"
 
@@ -36,6 +37,8 @@ def test_the_study_runs_and_resumes(tmp_path, needs):
     needs("pymc", "nutpie")
     run("study.py", tmp_path, "networks", "precision", "sensitivity", "nuts", "correlations")
     assert_like_the_published_tables(tmp_path, 8)
+    recall = [nsumnet.load_estimator(path) for path in tmp_path.glob("data-raw/work/estimators/paper-recall*")]
+    assert sorted(trained_part(one).record["bfloat16"] for one in recall) == [False, True]
     finished = {path: path.stat().st_mtime_ns for path in tmp_path.glob("data-raw/work/**/*.*")}
     table = (tmp_path / "data-raw/results/study-nuts.csv").read_text()
     run("study.py", tmp_path, "nuts")
