@@ -3,7 +3,7 @@
 python data-raw/checks.py [esphs field respondents visibility fit classifier]
 """
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -99,14 +99,8 @@ def more_respondents(run: Run) -> None:
     rows = []
     for respondents in (250, 1000, 4000, 16_000):
         design = nsumnet.Design(respondents=respondents, known=DOZEN.known)
-        options: dict[str, Any] = {
-            "model": "field",
-            "prior": prior,
-            "design": design,
-            "surveys": run.size(200, 2),
-            "seed": SEED,
-        }
-        widths = [size_row(nsumnet.assess(name, **options).summary)["width"] for name in ("uneven", "field")]
+        assess = partial(nsumnet.assess, model="field", prior=prior, design=design, surveys=run.size(200, 2), seed=SEED)
+        widths = [size_row(assess(name).summary)["width"] for name in ("uneven", "field")]
         rows.append((respondents, *np.exp(np.divide(widths, 2))))
     run.publish("respondents", pd.DataFrame(rows, columns=["respondents", "sampling_factor", "field_factor"]))
 

@@ -55,12 +55,12 @@ class Run:
         table.to_csv(self.path(f"data-raw/results/{name}.csv"), index=False, float_format="%.5g")
         print(f"\n{name}\n{table.to_string(index=False, float_format='%.3f', max_rows=100)}", flush=True)
 
-    def trained(self, name: str, scenario: Scenario, summary: str, depth: int = 2, **changes: Any) -> nsumnet.Estimator:
+    def trained(self, name: str, scenario: Scenario, summary: str, depth: int = 2) -> nsumnet.Estimator:
         """The estimator of this name, trained now unless an earlier run finished it."""
         path = self.path(f"data-raw/work/estimators/{name}.safetensors")
         if not path.exists():
             protocol = replace(PAPER_PROTOCOL, bfloat16=self.bfloat16) if summary == "rows" else Protocol()
-            protocol = replace(protocol, simulations=32, epochs=1) if self.tiny else replace(protocol, **changes)
+            protocol = replace(protocol, simulations=32, epochs=1) if self.tiny else protocol
             begun, folder = time.process_time(), self.path("data-raw/work/checkpoints")
             task = Task.of(scenario, summary, depth=depth)
             estimator = task.run(protocol, SEED, workers=self.workers, checkpoints=folder, progress=False)
