@@ -21,9 +21,9 @@ from nsumnet.models.scenario import SIMULATION, Scenario
 from nsumnet.neural.estimator import trained_part
 from nsumnet.neural.storage import SHIPPED
 from nsumnet.quantiles.levels import interval_levels
+from nsumnet.sampling.replicates import Replicates
+from nsumnet.sampling.sample import Sample
 from nsumnet.survey.declaration import sample_of
-from nsumnet.survey.replicates import Replicates
-from nsumnet.survey.sample import Sample
 from runs import ROOT, SEED, Run
 
 DESIGNS: dict[str, dict[str, Any]] = {

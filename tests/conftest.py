@@ -90,6 +90,13 @@ def declaration():
     }
 
 
+@pytest.fixture
+def declare(answers, declaration):
+    from nsumnet import Survey
+
+    return lambda frame=None, **changes: Survey(answers if frame is None else frame, **declaration | changes)
+
+
 @pytest.fixture(scope="session")
 def example():
     from nsumnet import load_example

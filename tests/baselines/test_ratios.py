@@ -7,8 +7,8 @@ import pytest
 import nsumnet
 from nsumnet.baselines.ratios import _interval
 from nsumnet.quantiles.levels import LEVELS
-from nsumnet.survey.bootstrap import MOST_UNITS, replicate_totals
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.bootstrap import MOST_UNITS, replicate_totals
+from nsumnet.sampling.sample import Sample
 
 
 def unweighted(survey):

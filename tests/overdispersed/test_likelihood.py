@@ -6,7 +6,7 @@ from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
 from nsumnet.overdispersed.maximum import maximise
 from nsumnet.overdispersed.negative_binomial import chance_between, draw_between
 from nsumnet.overdispersed.objective import Objective
-from nsumnet.survey.variance import Sampling
+from nsumnet.sampling.variance import Sampling
 
 
 def nbinom(mean, shape):

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from nsumnet.errors import InputError
-from nsumnet.files import limits
 from nsumnet.survey.declaration import Survey, declaration_of, sample_of
+from nsumnet.tables import limits
 
 
 def put(frame, column, values):

@@ -8,10 +8,10 @@ import pandas as pd
 import nsumnet
 from nsumnet._r_bridge.dialect import to_r
 from nsumnet._r_bridge.transfer import Plain, plain_table, read_column, read_frame, read_labels, read_options
+from nsumnet.answers.declared_missing import told_from_blanks
 from nsumnet.datasets import esphs
-from nsumnet.files.names import Names, fold
 from nsumnet.survey.declaration import labelled_survey, origin_of, with_origin
-from nsumnet.survey.declared_missing import told_from_blanks
+from nsumnet.tables.names import Names, fold
 
 FOR_R = ("columns_in_use", "describe", "example", "esphs_facts", "sha256", "download_esphs")
 DESIGN = ("weights", "cluster", "strata")

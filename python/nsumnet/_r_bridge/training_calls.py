@@ -12,10 +12,10 @@ import nsumnet
 from nsumnet._r_bridge.analysis_calls import plain_result
 from nsumnet._r_bridge.survey_calls import plain_survey
 from nsumnet._r_bridge.transfer import Plain, by_name
-from nsumnet.files.names import one_or_many
 from nsumnet.models import BUILT_IN
 from nsumnet.models.priors import DISTRIBUTIONS
 from nsumnet.output.wording import quote
+from nsumnet.tables.names import one_or_many
 
 FOR_R = ("simulate", "train", "assess")
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nsumnet.files.names import one_or_many
+from nsumnet.tables.names import one_or_many
 
 Plain = dict[str, Any]
 

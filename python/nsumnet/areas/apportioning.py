@@ -18,7 +18,7 @@ from nsumnet.areas.national import National
 from nsumnet.areas.rates import Rates
 from nsumnet.arrays import Array
 from nsumnet.quantiles.curve import correlated_scores, correlation_of
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Whole", "ratios", "with_sizes"]
 

@@ -12,17 +12,18 @@ from nsumnet.areas.apportioning import Whole, ratios, with_sizes
 from nsumnet.areas.by_area import COLUMNS, Breakdown
 from nsumnet.areas.centre import totals_by_area
 from nsumnet.areas.national import national_totals
-from nsumnet.areas.outside_figures import read_populations, read_totals
+from nsumnet.areas.populations import read_populations
 from nsumnet.areas.rates import AreaModel, completed_by_area, pooled
+from nsumnet.areas.totals import read_totals
 from nsumnet.arguments import checked_level, checked_seed
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import option
 from nsumnet.overdispersed.open_bands import open_band_notes
 from nsumnet.quantiles.levels import LEVELS, interval_levels
+from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.visibility import read_visibility
 from nsumnet.survey.declaration import Survey, sample_of
-from nsumnet.survey.sample import Sample
 from nsumnet.survey.subgroups import areas_of
 
 __all__ = ["break_down"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.output.display import Displayed, Table, interval, people
-from nsumnet.survey.columns import label_of
+from nsumnet.sampling.units import label_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

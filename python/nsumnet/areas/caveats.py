@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from nsumnet.areas.outside_figures import Populations, Total
+from nsumnet.areas.populations import Populations
+from nsumnet.areas.totals import Total
 from nsumnet.arrays import Array
 from nsumnet.output.wording import counted, listing, option, percent, quote
 from nsumnet.survey.subgroups import Areas

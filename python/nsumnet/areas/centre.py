@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from nsumnet.arrays import Array
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Centre", "totals_by_area"]
 

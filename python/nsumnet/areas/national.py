@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsumnet.areas.outside_figures import Total
+from nsumnet.areas.totals import Total
 from nsumnet.arrays import Array
 from nsumnet.quantiles.curve import correlated_scores, normal_scores, positive_through
 from nsumnet.quantiles.levels import LEVELS, PAPER_LEVELS

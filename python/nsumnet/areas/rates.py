@@ -18,8 +18,8 @@ from nsumnet.neural.moments import Ratios, Totals
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.quantiles.curve import correlated_scores, correlation_of, normal_scores, through
 from nsumnet.quantiles.levels import LEVELS, bounds_reached
+from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.shared_errors import shares_of_total
-from nsumnet.survey.sample import Sample
 
 __all__ = ["AreaModel", "Rates", "completed_by_area", "pooled"]
 

@@ -18,8 +18,8 @@ from nsumnet.errors import InputError, require
 from nsumnet.models.priors import SHARED_PRIOR, Beta, Entry, LogUniform, Prior, Uniform, support
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import bounds_reached, probabilities_for
-from nsumnet.survey.sample import Sample
-from nsumnet.survey.variance import Sampling
+from nsumnet.sampling.sample import Sample
+from nsumnet.sampling.variance import Sampling
 
 __all__ = ["Draws", "nuts", "sample_posterior"]
 

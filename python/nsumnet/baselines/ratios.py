@@ -12,8 +12,8 @@ from nsumnet.arrays import Array
 from nsumnet.output.wording import listing, quote
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import interval_levels, probabilities_for
-from nsumnet.survey.bootstrap import MOST_UNITS, ratio_draws, replicate_totals
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.bootstrap import MOST_UNITS, ratio_draws, replicate_totals
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["killworth", "pimle"]
 

@@ -20,9 +20,9 @@ from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.overdispersed.open_bands import open_band_notes
 from nsumnet.quantiles.answer import Request
 from nsumnet.quantiles.levels import estimate_and_limits
+from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import Method, Models, merged_notes, resolve, set_completions
 from nsumnet.survey.declaration import Survey, sample_of
-from nsumnet.survey.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nsumnet.arrays import Array
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Coarsening"]
 

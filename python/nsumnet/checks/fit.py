@@ -29,9 +29,9 @@ from nsumnet.neural.storage import SHIPPED
 from nsumnet.output.display import Displayed, Table, interval, number
 from nsumnet.output.progress import progress_bar
 from nsumnet.overdispersed.completion import completions_and_notes
+from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import Models, Network, resolve
 from nsumnet.survey.declaration import Survey, sample_of
-from nsumnet.survey.sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

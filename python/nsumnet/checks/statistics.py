@@ -4,7 +4,7 @@ import numpy as np
 
 from nsumnet.neural.patterns import correlations, dispersions
 from nsumnet.output.wording import quote
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["STATISTICS", "complete_part", "statistics"]
 

@@ -16,8 +16,8 @@ from nsumnet.cli.results import (
 )
 from nsumnet.cli.survey_options import survey_options
 from nsumnet.degree import network_sizes
-from nsumnet.files.names import CommaList, Names, split_lists
 from nsumnet.output.display import Table, number
+from nsumnet.tables.names import CommaList, Names, split_lists
 
 if TYPE_CHECKING:
     from nsumnet.survey.declaration import Survey

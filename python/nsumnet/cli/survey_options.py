@@ -133,7 +133,7 @@ def _flag(keyword: str) -> str:
 
 def _built_in(source: str, given: dict[str, Any]) -> "Survey":
     from nsumnet.datasets import esphs, example
-    from nsumnet.files.names import Names, split_lists
+    from nsumnet.tables.names import Names, split_lists
 
     if fixed := [_flag(keyword) for keyword in given if keyword not in _ADJUSTABLE]:
         raise click.UsageError(
@@ -149,7 +149,7 @@ def _built_in(source: str, given: dict[str, Any]) -> "Survey":
 
 
 def _load(path: str | None, esphs: bool, example: bool, given: dict[str, Any], needs_hidden: bool) -> "Survey":
-    from nsumnet.files.names import CommaList
+    from nsumnet.tables.names import CommaList
 
     if alike := given.get("alike"):
         # A bare --alike just before SURVEY takes the file for its value.

@@ -12,10 +12,10 @@ import pandas as pd
 
 from nsumnet.datasets.networkreporting import INSTALL, load_networkreporting
 from nsumnet.errors import InputError, MissingExtraError
-from nsumnet.files.formats import read_table
-from nsumnet.files.table import Request
+from nsumnet.formats.any_file import read_table
 from nsumnet.output.paths import expand
 from nsumnet.survey.declaration import Survey, with_origin
+from nsumnet.tables.table import Request
 
 __all__ = ["download_esphs", "load_esphs", "load_networkreporting"]
 

@@ -15,10 +15,10 @@ from nsumnet.output.wording import listing, quote
 from nsumnet.overdispersed.likelihood import Likelihood, overdispersion_of
 from nsumnet.overdispersed.maximum import Maximum, maximise
 from nsumnet.overdispersed.open_bands import YES_OR_NO, open_band_notes, refuse_yes_or_no
+from nsumnet.sampling.sample import Sample
+from nsumnet.sampling.variance import Sampling
 from nsumnet.survey.declaration import Survey, sample_of
-from nsumnet.survey.sample import Sample
 from nsumnet.survey.subgroups import areas_of
-from nsumnet.survey.variance import Sampling
 
 __all__ = ["degrees"]
 

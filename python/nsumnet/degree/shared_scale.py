@@ -15,7 +15,7 @@ from nsumnet.neural.moments import Totals
 from nsumnet.overdispersed.completion import drawn_counts
 from nsumnet.overdispersed.likelihood import Likelihood
 from nsumnet.overdispersed.maximum import MOST_RESPONDENTS, Maximum, fitted_part
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Scale", "scale_of"]
 

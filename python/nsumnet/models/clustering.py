@@ -16,7 +16,7 @@ import numpy as np
 
 from nsumnet.arrays import Array
 from nsumnet.models.priors import LogUniform
-from nsumnet.survey.variance import Sampling
+from nsumnet.sampling.variance import Sampling
 
 __all__ = ["Heterogeneity", "draw_complex_sample", "heterogeneity_of"]
 

@@ -11,7 +11,7 @@ from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.models.clustering import Heterogeneity, draw_complex_sample
 from nsumnet.models.priors import LogUniform, Parameters
-from nsumnet.survey.variance import Sampling
+from nsumnet.sampling.variance import Sampling
 
 __all__ = ["Design", "DrawnDesign"]
 

@@ -13,7 +13,7 @@ from nsumnet.models import BUILT_IN, priors
 from nsumnet.models.design import Design, DrawnDesign
 from nsumnet.models.model import Model, Simulator, Ties
 from nsumnet.models.priors import SHARED_PRIOR, Parameters
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = [
     "ASSESSMENT",

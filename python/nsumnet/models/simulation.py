@@ -10,9 +10,9 @@ from nsumnet.arguments import checked_seed
 from nsumnet.models.design import Design
 from nsumnet.models.priors import Prior
 from nsumnet.models.scenario import SIMULATION, ModelLike, Scenario
+from nsumnet.sampling.sample import Sample
 from nsumnet.survey.declaration import Survey, with_origin
 from nsumnet.survey.known_groups import looks_like_a_share
-from nsumnet.survey.sample import Sample
 
 __all__ = ["simulate"]
 

@@ -18,7 +18,7 @@ from nsumnet.neural.moments import Features, Ratios, Totals, hidden_features
 from nsumnet.neural.network import Inputs
 from nsumnet.neural.patterns import correlations, dispersions
 from nsumnet.neural.storage import PRETRAINED, read_networks
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["DESIGN", "MOST_HIDDEN", "features", "log_evidence", "summarise"]
 

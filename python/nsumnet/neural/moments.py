@@ -14,7 +14,7 @@ import numpy as np
 
 from nsumnet.arrays import Array
 from nsumnet.neural.lognormal import match_moments
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Features", "Ratios", "Totals", "hidden_features"]
 

@@ -22,7 +22,7 @@ from nsumnet.neural.network import Inputs, Weights
 from nsumnet.neural.scope import design_mismatch, moment_limits, outside_reach, span_reached
 from nsumnet.neural.summary import DEGREE_TARGETS, Examples, Networks, Posterior, Summary
 from nsumnet.quantiles.levels import LEVELS
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Bias", "Pairs"]
 

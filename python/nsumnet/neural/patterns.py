@@ -3,7 +3,7 @@
 import numpy as np
 
 from nsumnet.arrays import Array
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["correlations", "dispersions"]
 

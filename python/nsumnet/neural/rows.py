@@ -17,7 +17,7 @@ from nsumnet.neural.network import Inputs, Weights
 from nsumnet.neural.scope import outside_reach, sampling_mismatch, span_reached
 from nsumnet.neural.summary import Examples, Networks, Posterior, Summary
 from nsumnet.quantiles.levels import PAPER_LEVELS
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Rows"]
 

@@ -11,7 +11,7 @@ import numpy as np
 from nsumnet.arrays import Array
 from nsumnet.models.design import Design
 from nsumnet.neural.network import Inputs, Weights
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["design_mismatch", "moment_limits", "outside_reach", "sampling_mismatch", "span_reached"]
 

@@ -15,7 +15,7 @@ from nsumnet.arrays import Array
 from nsumnet.models.design import Design
 from nsumnet.neural.head import Backend, Tensor
 from nsumnet.neural.network import Inputs, Weights
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["DEGREE_TARGETS", "Examples", "Networks", "Posterior", "Summary"]
 

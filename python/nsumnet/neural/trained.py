@@ -18,7 +18,7 @@ from nsumnet.neural.network import Inputs, Weights, encodings
 from nsumnet.neural.pairs import Pairs
 from nsumnet.neural.rows import Rows
 from nsumnet.neural.summary import DEGREE_TARGETS, Networks, Posterior, Summary
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["LOG_TARGETS", "SUMMARIES", "Trained", "prior_bounds", "summary_for"]
 

@@ -17,7 +17,7 @@ from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
 from nsumnet.overdispersed.maximum import Maximum, maximise
 from nsumnet.overdispersed.negative_binomial import draw_between
 from nsumnet.overdispersed.open_bands import refuse_yes_or_no, with_guesses
-from nsumnet.survey.sample import Ranges, Sample
+from nsumnet.sampling.sample import Ranges, Sample
 
 __all__ = ["FEWEST", "completions", "completions_and_notes", "drawn_counts"]
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from nsumnet.arrays import Array
 from nsumnet.overdispersed.negative_binomial import chance_between
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Likelihood", "Nodes", "Parameters", "normalised", "overdispersion_of"]
 

@@ -10,7 +10,7 @@ import numpy as np
 from nsumnet.arrays import Array
 from nsumnet.overdispersed.likelihood import Likelihood, Parameters
 from nsumnet.overdispersed.objective import Objective
-from nsumnet.survey.variance import Sampling
+from nsumnet.sampling.variance import Sampling
 
 __all__ = ["MOST_RESPONDENTS", "Maximum", "fitted_part", "maximise"]
 

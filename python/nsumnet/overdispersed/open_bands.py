@@ -17,7 +17,7 @@ import numpy as np
 from nsumnet.arrays import Array
 from nsumnet.errors import NotApplicableError
 from nsumnet.output.wording import counted, listing, quote
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["MOSTLY", "YES_OR_NO", "open_band_notes", "open_shares", "refuse_yes_or_no", "with_guesses"]
 

@@ -11,9 +11,9 @@ from nsumnet.quantiles.answer import Request
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Notes, Text
 from nsumnet.reporting.plain_words import rounded
+from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import resolve
 from nsumnet.survey.declaration import redeclared, sample_of
-from nsumnet.survey.sample import Sample
 
 __all__ = ["sensitivity", "variants"]
 

@@ -24,7 +24,7 @@ from nsumnet.overdispersed.open_bands import MOSTLY, open_band_notes, open_share
 from nsumnet.quantiles.answer import Answer, Request
 from nsumnet.quantiles.levels import bounds_reached, interval_levels
 from nsumnet.quantiles.pooling import pool
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["Method", "Models", "Network", "merged_notes", "resolve", "set_completions"]
 

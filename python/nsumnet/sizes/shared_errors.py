@@ -17,7 +17,7 @@ from nsumnet.neural.moments import Totals
 from nsumnet.overdispersed.completion import completions
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.curve import correlation_of
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 
 __all__ = ["correlations", "shares_of_total"]
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.files.names import Names
 from nsumnet.quantiles.curve import normal_scores, positive_through, through
+from nsumnet.tables.names import Names
 
 __all__ = ["Visibility", "read_visibility"]
 

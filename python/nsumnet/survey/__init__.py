@@ -1,1 +1,1 @@
-"""The declared survey: its checks, its bare arrays, and its sampling variance."""
+"""What the user declares: a `Survey`, its keywords, and the way from a frame or a file to its `Sample`."""

@@ -8,14 +8,14 @@ import pandas as pd
 
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.files.names import Names
 from nsumnet.output.wording import listing, option, quote
-from nsumnet.survey import cautions
-from nsumnet.survey.columns import lonely_strata, nest, read_labels
+from nsumnet.sampling.sample import Ranges, Sample
+from nsumnet.sampling.units import lonely_strata, nest, read_labels
+from nsumnet.sampling.weights import read_replicates, read_weights
 from nsumnet.survey.keywords import Keywords, ValueLabels
 from nsumnet.survey.responses import Responses, read_responses
-from nsumnet.survey.sample import Ranges, Sample
-from nsumnet.survey.weights import read_replicates, read_weights
+from nsumnet.suspicions import cautions
+from nsumnet.tables.names import Names
 
 __all__ = ["build_sample"]
 

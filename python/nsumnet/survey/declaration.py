@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from nsumnet.answers.bands import Bands
 from nsumnet.errors import InputError
-from nsumnet.files import limits
-from nsumnet.files.frames import as_pandas
-from nsumnet.files.names import Names
 from nsumnet.output.wording import counted, listing, quote
+from nsumnet.sampling.sample import Sample
 from nsumnet.survey.assembly import build_sample
-from nsumnet.survey.bands import Bands
 from nsumnet.survey.keywords import Keywords, ValueLabels, position_of, read_keywords
 from nsumnet.survey.responses import Responses, read_responses
-from nsumnet.survey.sample import Sample
+from nsumnet.tables import limits
+from nsumnet.tables.frames import as_pandas
+from nsumnet.tables.names import Names
 
 __all__ = [
     "Survey",

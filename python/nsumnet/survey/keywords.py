@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nsumnet.answers.bands import Bands, read_bands
+from nsumnet.answers.counts import read_codes, read_top_code
 from nsumnet.errors import InputError
-from nsumnet.files import limits
-from nsumnet.files.frames import as_pandas
-from nsumnet.files.names import Names, one_or_many, split_lists
 from nsumnet.output.wording import option, quote
-from nsumnet.survey.bands import Bands, read_bands
-from nsumnet.survey.counts import read_codes, read_top_code
+from nsumnet.sampling.weights import read_scale, replicate_names
 from nsumnet.survey.known_groups import check_sizes, read_population, read_sizes
-from nsumnet.survey.weights import read_scale, replicate_names
+from nsumnet.tables import limits
+from nsumnet.tables.frames import as_pandas
+from nsumnet.tables.names import Names, one_or_many, split_lists
 
 __all__ = ["Keywords", "ValueLabels", "position_of", "read_keywords"]
 

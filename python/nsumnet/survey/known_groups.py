@@ -9,10 +9,10 @@ import pandas as pd
 
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.files import limits
-from nsumnet.files.names import Names, fold
-from nsumnet.files.numbers import is_blank, is_number, readings
 from nsumnet.output.wording import listing, option, quote
+from nsumnet.tables import limits
+from nsumnet.tables.names import Names, fold
+from nsumnet.tables.numbers import is_blank, is_number, readings
 
 _SIZE_HEADERS = {"size", "sizes", "n", "total", "count", "number", "known size", "group size", "population size"}
 _NAME_HEADERS = {"group", "name", "id", "index", "variable", "column", "population", "category", "type"}

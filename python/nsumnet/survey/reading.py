@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nsumnet.answers.declared_missing import told_from_blanks
 from nsumnet.errors import InputError
-from nsumnet.files import limits
-from nsumnet.files.formats import read_table
-from nsumnet.files.frames import as_pandas
-from nsumnet.files.names import Names, one_or_many, possible_names, split_lists
-from nsumnet.files.numbers import distinct, is_blank, read_numbers
-from nsumnet.files.table import Request, Table
+from nsumnet.formats.any_file import read_table
 from nsumnet.output.paths import expand
 from nsumnet.output.wording import option, quote
+from nsumnet.sampling.weights import replicate_names
 from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
-from nsumnet.survey.declared_missing import told_from_blanks
 from nsumnet.survey.keywords import position_of
 from nsumnet.survey.known_groups import read_population, read_sizes
-from nsumnet.survey.weights import replicate_names
+from nsumnet.tables import limits
+from nsumnet.tables.frames import as_pandas
+from nsumnet.tables.names import Names, one_or_many, possible_names, split_lists
+from nsumnet.tables.numbers import distinct, is_blank, read_numbers
+from nsumnet.tables.table import Request, Table
 
 __all__ = ["read_survey"]
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from nsumnet.answers.bands import coding_by_position
+from nsumnet.answers.codebook import Decoder
+from nsumnet.answers.counts import CountReader, caps_by_position
 from nsumnet.arrays import Array
-from nsumnet.files.names import Names
-from nsumnet.files.numbers import read_numbers
 from nsumnet.output.wording import counted, listing, option, quote
-from nsumnet.survey.bands import coding_by_position
-from nsumnet.survey.code_watch import CodeWatch
-from nsumnet.survey.codebook import Decoder
-from nsumnet.survey.counts import CountReader, caps_by_position
 from nsumnet.survey.keywords import Keywords, ValueLabels
-from nsumnet.survey.summary_rows import check_summary_rows
+from nsumnet.suspicions.code_watch import CodeWatch
+from nsumnet.suspicions.summary_rows import check_summary_rows
+from nsumnet.tables.names import Names
+from nsumnet.tables.numbers import read_numbers
 
 __all__ = ["Responses", "read_responses"]
 

@@ -10,11 +10,11 @@ import pandas as pd
 
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.files.names import Names, fold
-from nsumnet.files.numbers import distinct
 from nsumnet.output.wording import option, quote, refuse
-from nsumnet.survey.columns import doubtful_labels, label_of, plain_label
+from nsumnet.sampling.units import doubtful_labels, label_of, plain_label
 from nsumnet.survey.declaration import Survey, column_of, sample_of
+from nsumnet.tables.names import Names, fold
+from nsumnet.tables.numbers import distinct
 
 __all__ = ["Areas", "areas_of"]
 

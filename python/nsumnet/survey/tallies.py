@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from nsumnet.sampling.weights import read_weights
 from nsumnet.survey.declaration import Survey, column_of, responses_of
-from nsumnet.survey.weights import read_weights
 
 __all__ = ["answer_tallies"]
 

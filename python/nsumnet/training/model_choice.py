@@ -16,7 +16,7 @@ from nsumnet.neural.network import Inputs
 from nsumnet.neural.scope import moment_limits
 from nsumnet.neural.storage import SHIPPED, write_networks
 from nsumnet.neural.summary import Examples
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 from nsumnet.training.loop import fit
 from nsumnet.training.protocols import Protocol
 from nsumnet.training.supply import Pool

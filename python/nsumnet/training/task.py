@@ -29,7 +29,7 @@ from nsumnet.neural.network import Inputs, Weights
 from nsumnet.neural.rows import Rows
 from nsumnet.neural.summary import DEGREE_TARGETS, Examples, Summary
 from nsumnet.neural.trained import SUMMARIES, Trained, prior_bounds, summary_for
-from nsumnet.survey.sample import Sample
+from nsumnet.sampling.sample import Sample
 from nsumnet.training.evaluation import evaluate, measured_coverage, true_values
 from nsumnet.training.loop import fit
 from nsumnet.training.protocols import PAPER_PROTOCOL, ROWS_PROTOCOL, Protocol

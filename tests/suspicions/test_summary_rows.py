@@ -1,0 +1,89 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from nsumnet.errors import InputError
+from nsumnet.suspicions.summary_rows import check_summary_rows
+
+GROUPS = ["teachers", "nurses", "named_zoé", "homeless", "inject_drugs"]
+
+
+def stacked(*parts):
+    return pd.concat([part.to_frame().T if isinstance(part, pd.Series) else part for part in parts], ignore_index=True)
+
+
+def by(frame, column, summary, above=False):
+    blocks = [[block, summary(block)] for _, block in frame.groupby(column, sort=False)]
+    return stacked(*(part for block in blocks for part in (block[::-1] if above else block)))
+
+
+def total(frame):
+    return frame[GROUPS].sum()
+
+
+def mean(frame, decimals=2):
+    return frame[GROUPS].mean().round(decimals)
+
+
+def named(summary, label):
+    return pd.concat([summary, pd.Series({"id": label})])
+
+
+FORMS = {
+    "last": (lambda f: stacked(f, total(f)), "totals in row 61"),
+    "first": (lambda f: stacked(total(f), f), "totals in row 1,"),
+    "sorted into the middle": (lambda f: stacked(f[:17], total(f), f[17:]), "totals in row 18"),
+    "after other statistics": (lambda f: stacked(f, f[GROUPS].max(), f[GROUPS].std(), total(f)), "totals in row 63"),
+    "at both ends": (lambda f: stacked(total(f), f, total(f)), "totals in row 1, row 62"),
+    "subtotals": (lambda f: by(f, "region", total), "row 21, row 42, row 63"),
+    "subtotals above": (lambda f: by(f, "region", total, above=True), "row 1, row 22, row 43"),
+    "small subtotals": (lambda f: by(f, "village", total), "row 6, row 12"),
+    "one labelled subtotal": (lambda f: stacked(f[:20], named(total(f[15:20]), "4 Total"), f[20:]), "row 21"),
+    "mean": (lambda f: stacked(f, mean(f, 15)), "means in row 61"),
+    "mean first": (lambda f: stacked(mean(f, 1), f), "means in row 1,"),
+    "mean in the middle": (lambda f: stacked(f[:30], mean(f), f[30:]), "means in row 31"),
+    "rounded mean": (lambda f: stacked(f, named(mean(f, 0), "Average")), "means in row 61"),
+    "means of regions": (lambda f: by(f, "region", mean), "means in row 21, row 42, row 63"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_summaries_are_refused_wherever_they_stand(declare, answers, form):
+    arrange, message = FORMS[form]
+    with pytest.raises(InputError, match=message):
+        declare(arrange(answers))
+
+
+def test_codes_gaps_and_a_top_code_do_not_hide_a_total(declare, answers):
+    answers.loc[:1, "nurses"] = [99, np.nan]
+    for added in (answers, answers.replace({"nurses": {99: np.nan}})):
+        with pytest.raises(InputError, match="totals"):
+            declare(stacked(answers, total(added)), top_code=30, missing_codes=99, weights=None)
+
+
+def test_a_summary_without_weight_is_left_out(declare, answers):
+    frame = stacked(answers, total(answers)).fillna({"weight": 0})
+    assert "60 respondents" in repr(declare(frame, cluster=None, strata=None))
+
+
+def test_a_label_alone_gets_a_warning_unless_it_is_a_common_answer(declare, answers):
+    assert "row 60 ('Total')" in declare(answers.assign(id=[*range(59), "Total"])).notes[0]
+    assert declare(answers.assign(income=["Average", "Low"] * 30)).notes == ()
+
+
+def test_a_respondent_filled_in_with_means_is_not_a_summary(declare, answers):
+    answers.loc[0, GROUPS] = np.nan
+    assert "look like totals or means" in declare(answers.fillna(answers[GROUPS].mean())).notes[0]
+    answers.loc[[5, 9], GROUPS[:3]] = np.nan
+    assert "like totals" not in " ".join(declare(answers.fillna(answers[GROUPS].mean())).notes)
+
+
+@pytest.mark.parametrize("groups", [1, 2, 3, 5, 12])
+def test_true_respondents_are_not_refused_by_chance(groups):
+    rng = np.random.default_rng(groups)
+    for rows in [6, 10, 30, 200] * 15 + [50_000]:
+        rates = rng.lognormal(rng.uniform(-2, 2), 1.2, rows) * rng.gamma(1, 1, (groups, rows))
+        counts = rng.poisson(rates).astype(float)
+        heaped = np.where(counts > 7, np.round(counts / 5) * 5, counts)
+        for table in (counts, heaped, np.where(counts > 1, counts + 0.5, counts)):
+            assert check_summary_rows(pd.DataFrame(table.T), list(table), np.zeros(rows, bool)) == []
