@@ -1,4 +1,4 @@
-"""With the same seed, a program gives the numbers that it gave under release 0.1.0, and its checkpoints resume."""
+"""With the same seed, a program gives the numbers that it gave under each release, and its checkpoints resume."""
 
 import io
 import json
@@ -17,7 +17,7 @@ from safetensors.numpy import load_file
 import nsumnet
 
 ROOT = Path(__file__).parent.parent
-RECORDED = ROOT / "tests/fixtures/released-numbers.json"
+RECORDED = [ROOT / "tests/fixtures" / name for name in ("released-numbers.json", "released-numbers-0.2.0.json")]
 RELEASE = "e971c82"
 MODELS = ("field", "standard", "sbm", "latent", "recall")
 
@@ -52,10 +52,66 @@ def simulations():
     return tables
 
 
-@pytest.mark.parametrize("work", [estimates, back_estimates, fit_check, comparison, simulations])
+def example_with(frame=None, **changes):
+    example = nsumnet.load_example()
+    names = ("known", "hidden", "population", "weights", "cluster", "strata")
+    declared = {name: getattr(example, name) for name in names}
+    return nsumnet.Survey(example.data if frame is None else frame, **declared | changes)
+
+
+def widened_sizes():
+    fit = nsumnet.estimate(example_with(), models=["field", "uneven"], visibility={"msm": (0.5, 0.3, 0.7)})
+    return {"sizes": fit.sizes, "dependence": fit.dependence, "draws": fit.draws(5, seed=2)}
+
+
+def breakdowns():
+    survey = example_with()
+    regions = sorted(survey.data["region"].unique())
+    people = dict.fromkeys(regions, survey.population / len(regions))
+    outside = {"populations": people, "totals": {"msm": (9000, 7000, 12000)}, "level": 0.8, "seed": 4}
+    small = survey.data.assign(district=pd.factorize(survey.data["village"])[0] ** 2 // 900)
+    return {
+        "ratios": nsumnet.break_down(survey, "region").table,
+        "reference": nsumnet.break_down(survey, "region", reference=regions[1]).table,
+        "sizes": nsumnet.break_down(survey, "region", **outside).table,
+        "small areas": nsumnet.break_down(example_with(small), "district").table,
+    }
+
+
+def degrees():
+    result = nsumnet.degrees(example_with(), "region")
+    return {"table": result.table[:20], "summary": result.summary, "groups": result.groups}
+
+
+def bands_and_gaps():
+    example = nsumnet.load_example()
+    frame, groups = example.data[::3].reset_index(drop=True), [*example.known, *example.hidden]
+    frame[groups] = frame[groups].apply(lambda counts: pd.cut(counts, [-1, 0, 1, 4, 10, np.inf], labels=False))
+    frame.loc[::7, groups[0]] = np.nan
+    survey = example_with(frame, bands={0: (0, 0), 1: (1, 1), 2: (2, 4), 3: (5, 10), 4: (11, None)}, incomplete="keep")
+    return {
+        "sizes": nsumnet.estimate(survey, models=["field", "killworth"], replicates=50).sizes,
+        "ratios": nsumnet.break_down(survey, "region").table,
+        "degrees": nsumnet.degrees(survey).summary,
+    }
+
+
+def replicate_weights():
+    frame = nsumnet.load_example().data
+    halves = np.random.default_rng(0).integers(0, 2, (30, len(frame)))[:, pd.factorize(frame["village"])[0]]
+    frame = frame.assign(**{f"rep{at}": 2 * frame["weight"] * half for at, half in enumerate(halves)})
+    survey = example_with(frame, cluster=None, strata=None, replicate_weights="rep")
+    return {"sizes": nsumnet.estimate(survey, models=["field", "killworth"]).sizes}
+
+
+SINCE_0_1_0 = [estimates, back_estimates, fit_check, comparison, simulations]
+SINCE_0_2_0 = [widened_sizes, breakdowns, degrees, bands_and_gaps, replicate_weights]
+
+
+@pytest.mark.parametrize("work", [*SINCE_0_1_0, *SINCE_0_2_0])
 def test_the_recorded_numbers_come_back(work):
     found = work()
-    for name, columns in json.loads(RECORDED.read_text())[work.__name__].items():
+    for name, columns in json.loads(RECORDED[work in SINCE_0_2_0].read_text())[work.__name__].items():
         expected = pd.DataFrame(columns)
         # Another processor may round the last digits differently.
         leading = found[name].iloc[:, : expected.shape[1]]
