@@ -5,15 +5,7 @@ from typing import TYPE_CHECKING
 import click
 import pandas as pd
 
-from nsumnet.cli.results import (
-    check_outputs,
-    format_option,
-    output_option,
-    plot_option,
-    print_notes,
-    save_figure,
-    write_table,
-)
+from nsumnet.cli.results import Outputs, result_options
 from nsumnet.cli.survey_options import survey_options
 from nsumnet.degree import network_sizes
 from nsumnet.output.display import Table, number
@@ -55,29 +47,16 @@ def _readable(table: pd.DataFrame, figures: int) -> str:
 @click.option(
     "--keep", metavar="A,B", multiple=True, help="Columns to copy into the respondents' table, such as an ID."
 )
-@format_option
-@output_option
-@plot_option
+@result_options
 def degrees(
-    survey: "Survey",
-    by: str | None,
-    level: float,
-    which: str | None,
-    keep: tuple[str, ...],
-    form: str | None,
-    output: str | None,
-    plot: str | None,
+    survey: "Survey", by: str | None, level: float, which: str | None, keep: tuple[str, ...], outputs: Outputs
 ) -> None:
     """Estimate how many people each respondent knows.
 
     CSV and JSON have a row for each row of the survey, in its order. That of a dropped respondent is empty.
     """
-    check_outputs(output, plot)
     kept = _kept(survey, keep)
     result = network_sizes.degrees(survey, by, level)
     respondents = pd.concat([kept, result.table.reset_index(drop=True)], axis=1)
     table, figures = {"summary": (result.summary, 4), "groups": (result.groups, 3)}.get(which or "", (respondents, 3))
-    write_table(table, (lambda: _readable(table, figures)) if which else result.to_string, form, output)
-    print_notes(result.notes)
-    if plot is not None:
-        save_figure(result.plot(), plot)
+    outputs.give(result, table, (lambda: _readable(table, figures)) if which else None)

@@ -1,6 +1,7 @@
 """Results go to standard output or to a file, and notes to standard error. No input is ever written over."""
 
 import errno
+import functools
 import io
 import json
 import math
@@ -9,6 +10,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,6 +79,13 @@ def protect(*paths: str | Path) -> None:
     _inputs().extend(paths)
 
 
+def input_file(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    """The callback of an option or argument that names a file to read."""
+    if path is not None:
+        protect(path)
+    return path
+
+
 def _same_file(first: str | Path, second: str | Path) -> bool:
     first, second = expand(first), expand(second)
     try:
@@ -141,6 +150,35 @@ def write_text(text: str, form: str, output: str | None) -> None:
     text = printable_lines(text) if sys.stdout.isatty() else text
     encoding = "utf-8" if form in ("csv", "json") else sys.stdout.encoding or "utf-8"
     click.echo(text.encode(encoding, "backslashreplace"), nl=False)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Where a command's results go: its --format, --output and --plot."""
+
+    form: str | None
+    output: str | None
+    plot: str | None
+
+    def give(
+        self, result: Any, table: "pd.DataFrame", readable: Callable[[], str] | None = None, **plot_keywords: Any
+    ) -> None:
+        """Write `table` for programs, or the result's own text for people; then its notes, and its figure."""
+        write_table(table, readable or result.to_string, self.form, self.output)
+        print_notes(result.notes)
+        if self.plot is not None:
+            save_figure(result.plot(**plot_keywords), self.plot)
+
+
+def result_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command --format, --output and --plot. It is called with them as `outputs`, once they are checked."""
+
+    @functools.wraps(command)
+    def with_outputs(form: str | None, output: str | None, plot: str | None, **options: Any) -> Any:
+        check_outputs(output, plot)
+        return command(outputs=Outputs(form, output, plot), **options)
+
+    return format_option(output_option(plot_option(with_outputs)))
 
 
 def print_notes(notes: Iterable[str]) -> None:
