@@ -227,7 +227,7 @@ def test_limits(declare, monkeypatch, limit):
         ("nurses", [None] * 10, {}, "10 of 60 respondents"),
         ("homeless", [0] * 60, {}, "no ties to 'homeless'"),
         ("homeless", [None] * 60, {}, "answered about 'homeless'"),
-        ("weight", [1000], {}, "row 1 holds"),
+        ("weight", [1000], {}, "of the weight: 1000 in row 1"),
         ("region", ["NORTH"], {}, "'NORTH', 'North'"),
         ("region", ["NA"] * 20, {}, "'NA' in column 'region'"),
         ("village", [1] * 60, {"strata": None}, "one cluster"),

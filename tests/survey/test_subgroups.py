@@ -5,6 +5,7 @@ import pytest
 from nsumnet.errors import InputError
 from nsumnet.survey.declaration import labelled_survey, sample_of
 from nsumnet.survey.subgroups import areas_of
+from nsumnet.tables.names import CommaList
 
 
 @pytest.mark.parametrize(
@@ -33,16 +34,36 @@ def test_codes_follow_the_sample_and_labels_name_the_areas(answers, declaration)
         areas.find("Femal", "reference")
 
 
-def test_only_respondents_in_use_need_an_area(declare, answers):
+def test_respondents_with_a_blank_are_in_no_area(declare, answers):
     frame = answers.assign(area=answers["region"].mask(answers.index == 3))
-    with pytest.raises(InputError, match=r"without an area.*row 4"):
-        areas_of(declare(frame), "area")
+    areas = areas_of(declare(frame), "area")
+    assert np.flatnonzero(areas.codes < 0).tolist() == [3]
+    assert areas.notes[0].startswith("1 respondent (")
+    assert (
+        areas_of(declare(frame.assign(area=frame["area"].mask(frame.index < 20, " "))), "area").notes[0][:4] == "Warn"
+    )
     frame.loc[3, "weight"] = 0
-    assert np.flatnonzero(areas_of(declare(frame), "area").codes < 0).tolist() == [3]
+    assert areas_of(declare(frame), "area").notes == ()
+    with pytest.raises(InputError, match="No respondent in use has a value in 'area'"):
+        areas_of(declare(answers.assign(area=None)), "area")
+
+
+@pytest.mark.parametrize("by", [["region", "wave"], ("Region", "wave"), CommaList("region,wave")])
+def test_two_columns_give_an_area_for_each_pair_that_occurs(declare, answers, by):
+    frame = answers.assign(wave=[2020, 2024] * 20 + [2024] * 19 + [np.nan])
+    survey = declare(frame)
+    areas = areas_of(survey, by)
+    assert areas.names == ("Côte, 2020", "Côte, 2024", "North, 2020", "North, 2024", "South, 2024")
+    assert areas.parts["wave"] == (2020, 2024, 2020, 2024, 2024)
+    in_order = frame.iloc[sample_of(survey).rows][areas.codes >= 0]
+    assert [areas.parts["region"][code] for code in areas.codes[areas.codes >= 0]] == in_order["region"].tolist()
+    assert np.bincount(areas.codes + 1).tolist() == [1, 10, 10, 10, 10, 19]
+    assert areas.find(("north", 2024), "reference") == areas.find("North, 2024", "reference") == 3
 
 
 @pytest.mark.parametrize(
-    ("by", "message"), [("regoin", "Did you mean"), ("id", "too many"), (["region"], "one column")]
+    ("by", "message"),
+    [("regoin", "Did you mean"), ("id", "too many"), (["region"] * 3, "one column"), (["region"] * 2, "twice")],
 )
 def test_what_is_no_column_of_areas_is_refused(declare, by, message):
     with pytest.raises(InputError, match=message):

@@ -1,7 +1,7 @@
 """The answers to "how many do you know?": missing codes, top-coding, and what no count can be."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,9 +13,9 @@ from nsumnet.errors import InputError
 from nsumnet.output.wording import cells, counted, listing, option, percent, quote, refuse
 from nsumnet.tables import limits
 from nsumnet.tables.names import Names, fold, one_or_many
-from nsumnet.tables.numbers import distinct, is_blank, is_number, readings
+from nsumnet.tables.numbers import distinct, is_blank, is_number, read_numbers, readings
 
-_USUAL_CODES = (77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999, 88888, 99998, 99999, 999999)
+USUAL_CODES = (77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999, 88888, 99998, 99999, 999999)
 _CLIPPED_SHARE = 0.05
 _DECLARE = f"If they stand for no answer, declare them in {option('missing_codes')}"
 
@@ -63,7 +63,7 @@ def _piles(values: Array, cap: float) -> list[tuple[int, int]]:
     high = values[values >= 30]
     if not len(high):
         return []
-    coded = np.isin(high, _USUAL_CODES)
+    coded = np.isin(high, USUAL_CODES)
     others = high[~coded]
     piles = []
     for code, hits in zip(*np.unique(high[coded], return_counts=True), strict=True):
@@ -81,6 +81,7 @@ class CountReader:
 
     population: float
     codes: tuple[float | str, ...]
+    takes_bands: bool = True
     coded: dict[str, int] = field(default_factory=dict)
     clipped: dict[str, tuple[Array, float]] = field(default_factory=dict)
     fractions: list[str] = field(default_factory=list)
@@ -95,7 +96,8 @@ class CountReader:
             words = {fold(code) for code in self.codes if isinstance(code, str)}
             rows, found = distinct(column[unread])
             coded[unread] = np.array([fold(cell) in words for cell in found])[rows]
-        remedy = f"{_DECLARE}; if they are bands such as 2-5, set {option('bands')} to 'labels' or give their limits."
+        as_bands = f"if they are bands such as 2-5, set {option('bands')} to 'labels' or give their limits"
+        remedy = f"{_DECLARE}; {as_bands if self.takes_bands else 'otherwise correct them'}."
         refuse(column, unread & ~coded, "answers that are not numbers", remedy)
         values[coded] = np.nan
         self.count_codes(str(column.name), coded)
@@ -149,8 +151,9 @@ class CountReader:
             )
         if self.fractions:
             notes.append(
-                f"Warning: answers that are not whole numbers are used as they are, in {listing(self.fractions, 3)}. "
-                f"If they are the midpoints of bands, give each one's limits in {option('bands')}."
+                f"Warning: answers that are not whole numbers are used as they are, in {listing(self.fractions, 3)}."
+                + f" If they are the midpoints of bands, give each one's limits in {option('bands')}."
+                * self.takes_bands
             )
         if self.piles:
             notes.append(
@@ -158,3 +161,22 @@ class CountReader:
                 f"If they are codes, declare them in {option('missing_codes')}."
             )
         return notes
+
+
+def read_counts(
+    frame: pd.DataFrame, names: Sequence[str], missing_codes: Any, top_code: Any, weights: Array | None = None
+) -> tuple[Array, list[str]]:
+    """Columns of exact counts in any table, one row each with NaN for no answer, and what there is to say of them."""
+    columns = Names(frame.columns)
+    positions = [columns.find(name, "the survey") for name in names]
+    caps = caps_by_position(read_top_code(top_code), columns, positions)
+    reader = CountReader(limits.MAX_POPULATION, read_codes(missing_codes), takes_bands=False)
+    table = np.empty((len(names), len(frame)))
+    for values, name, at in zip(table, names, positions, strict=True):
+        column = frame.iloc[:, at].rename(name)
+        values[:], unread = read_numbers(column)
+        reader.clear_codes(column, values, unread)
+        reader.check(column, values, caps[at])
+    return table, reader.notes(
+        dict(zip(names, table, strict=True)), np.ones(len(frame)) if weights is None else weights
+    )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from nsumnet.output.display import interval
+from nsumnet.output.free_text import without_free_text
 
 __all__ = ["digits_for", "in_words", "joined", "rounded", "span"]
 
@@ -36,12 +37,12 @@ def joined(items: Sequence[str]) -> str:
 
 
 def in_words(note: str, names: Iterable[str]) -> str:
-    """A note without its prefix, flags or respondents' row numbers. The quoted `names` are left as they are."""
+    """A note without its prefix, flags, free text or row numbers. The quoted `names` are left as they are."""
     kept = "|".join(re.escape(f"'{name}'") for name in names)
     pattern = rf"(?P<kept>{kept})|(?P<dropped>{_FLAG}| in {_ROW}|^under field, )|\b{_ROW}"
 
     def replacement(match: re.Match[str]) -> str:
         return match["kept"] or ("" if match["dropped"] else "one row")
 
-    text = re.sub(pattern, replacement, note.removeprefix("Warning: "))
+    text = re.sub(pattern, replacement, without_free_text(note).removeprefix("Warning: "))
     return text[:1].upper() + text[1:] if note.startswith("Warning: ") else text

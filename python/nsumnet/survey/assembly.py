@@ -15,6 +15,7 @@ from nsumnet.sampling.weights import read_replicates, read_weights
 from nsumnet.survey.keywords import Keywords, ValueLabels
 from nsumnet.survey.responses import Responses, read_responses
 from nsumnet.suspicions import cautions
+from nsumnet.suspicions.uneven_weights import doubtful_weights
 from nsumnet.tables.names import Names
 
 __all__ = ["build_sample"]
@@ -105,13 +106,14 @@ def build_sample(frame: pd.DataFrame, keywords: Keywords, value_labels: ValueLab
         replicates, design_notes = read_replicates(replicate_columns, weight_column, keywords.replicate_scale)
         nested = replicates.units()
     exact = {name: values for name, values in counts.items() if name not in responses.limits}
+    on_weights = [] if weight_column is None else doubtful_weights(weight_column, given, keywords.missing_codes)
     notes = [
         *cautions.weightless(counts, given),
         *cautions.dropped(known, lost, given, keywords.blank_is_zero, keep),
         *cautions.kept(known, partial, weights),
         *responses.notes(counts, weights),
         *cautions.thin_groups(hidden, weights, keywords.blank_is_zero),
-        *cautions.dominant(exact, weights, frame.index),
+        *(on_weights or cautions.dominant(exact, weights, frame.index)),
         *cautions.implausible(known, sizes, weights, keywords.population),
         *(note for labels in (cluster, strata) if labels for note in labels.notes),
         *design_notes,

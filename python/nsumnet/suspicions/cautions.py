@@ -111,11 +111,7 @@ def _dropped_for(groups: Mapping[str, tuple[int, float]], weights: Array) -> str
 def dominant(counts: Mapping[str, Array], weights: Array, index: pd.Index) -> list[str]:
     if np.count_nonzero(weights) < _FEW_RESPONDENTS:
         return []
-    notes, found = [], []
-    if (share := weights.max() / weights.sum()) > 0.5:
-        where = row(index, int(weights.argmax()))
-        notes.append(f"Warning: {where} holds {percent(share)} of the weight. Check {option('weights')}.")
-    heaviest = weights.max()
+    found, heaviest = [], weights.max()
     for name, answers in counts.items():
         # In a large survey, this bound settles it at a fraction of the cost.
         if answers.max() * heaviest < answers @ weights / 2:
@@ -124,12 +120,8 @@ def dominant(counts: Mapping[str, Array], weights: Array, index: pd.Index) -> li
         top = int(ties.argmax())
         if answers[top] >= _SMALL_ANSWER and ties[top] > ties.sum() / 2:
             found.append(f"{quote(name)} ({answers[top]:,.12g} in {row(index, top)}, {ties[top] / ties.sum():.0%})")
-    if found:
-        notes.append(
-            f"Warning: one respondent supplies most of the ties to {listing(found, 10)}. "
-            f"Check those answers, or cap them with {option('top_code')}."
-        )
-    return notes
+    remedy = f"Check those answers, or cap them with {option('top_code')}."
+    return [f"Warning: one respondent supplies most of the ties to {listing(found, 10)}. {remedy}"] if found else []
 
 
 def implausible(known: Mapping[str, Array], sizes: Mapping[str, float], weights: Array, population: float) -> list[str]:

@@ -1,0 +1,36 @@
+"""Weights that no design gives: on two scales, or with a code for no value among them."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.answers.counts import USUAL_CODES
+from nsumnet.arrays import Array
+from nsumnet.output.wording import cells, option, percent, quote
+
+__all__ = ["doubtful_weights"]
+
+_LEAP = 20  # from one weight to the next largest
+_FEW_RESPONDENTS = 10
+
+
+def doubtful_weights(column: pd.Series, weights: Array, missing_codes: Collection[float | str] = ()) -> list[str]:
+    """`weights` are the column's, as `sampling.weights.read_weights` gives them."""
+    ordered = np.sort(weights[weights > 0])
+    if len(ordered) < _FEW_RESPONDENTS:
+        return []
+    # A few stray small weights lose nothing, so the lightest twentieth is passed over.
+    upper = ordered[len(ordered) // 20 :]
+    leaps, largest = upper[1:] / upper[:-1], ordered[-1]
+    if largest in (*USUAL_CODES, *missing_codes) and largest > np.median(ordered):
+        heavy, doubt = weights == largest, "look like a code for no value"
+    elif leaps.max() > _LEAP or largest > ordered.sum() / 2:
+        heavy, doubt = weights > upper[leaps.argmax()], f"are at least {leaps.max():,.0f} times any of the rest"
+    else:
+        return []
+    return [
+        f"Warning: weights in column {quote(column.name)} that {doubt} hold "
+        f"{percent(weights[heavy].sum() / weights.sum())} of the weight: {cells(column, heavy)}. "
+        f"Check that {option('weights')} are on one scale, and hold no codes."
+    ]
