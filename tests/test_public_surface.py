@@ -8,6 +8,7 @@ import pytest
 
 import nsumnet
 from nsumnet.cli import main
+from nsumnet.survey.keywords import KEYWORDS
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -106,6 +107,13 @@ def test_signatures(name):
 )
 def test_only_keywords_with_defaults_may_be_added(function, admitted):
     assert keeps("a, *, b=1", function) == admitted
+
+
+def test_every_keyword_of_a_survey_reaches_read_survey_and_the_command():
+    declared, read = (inspect.signature(one).parameters for one in (nsumnet.Survey, nsumnet.read_survey))
+    assert sorted(KEYWORDS) == sorted(set(declared) - {"frame"})
+    assert {name: read[name].default for name in KEYWORDS} == {name: declared[name].default for name in KEYWORDS}
+    assert set(read) - {"path"} <= {one.name for one in main.commands["estimate"].params}
 
 
 @pytest.mark.parametrize("command", FLAGS)

@@ -7,12 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from nsumnet.answers.bands import Bands
 from nsumnet.errors import InputError
 from nsumnet.output.wording import counted, listing, quote
 from nsumnet.sampling.sample import Sample
 from nsumnet.survey.assembly import build_sample
-from nsumnet.survey.keywords import Keywords, ValueLabels, position_of, read_keywords
+from nsumnet.survey.keywords import KEYWORDS, Keywords, ValueLabels, keywords_among, position_of, read_keywords
 from nsumnet.survey.responses import Responses, read_responses
 from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
@@ -34,7 +33,7 @@ _COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Survey:
+class Survey(Keywords):
     """Answers to "how many X do you know?", checked and ready for every estimator. It cannot be changed.
 
     Args:
@@ -60,17 +59,6 @@ class Survey:
     `notes` says what was dropped, capped or assumed. Those that start with "Warning: " call for a look at the data.
     """
 
-    hidden: tuple[str, ...]
-    population: float
-    weights: str | None
-    cluster: str | None
-    strata: str | None
-    missing_codes: tuple[float | str, ...]
-    alike: bool | tuple[str, ...]
-    blank_is_zero: bool
-    incomplete: str
-    replicate_weights: tuple[str, ...] | None
-    replicate_scale: float | tuple[float, ...] | None
     notes: tuple[str, ...]
     _data: pd.DataFrame
     _keywords: Keywords
@@ -97,28 +85,10 @@ class Survey:
         replicate_weights: str | Iterable[str] | None = None,
         replicate_scale: float | Iterable[float] | None = None,
     ) -> None:
-        frame = as_pandas(frame)
+        given, frame = keywords_among(locals()), as_pandas(frame)
         _check_frame(frame)
-        given = {
-            "known": known,
-            "hidden": hidden,
-            "population": population,
-            "weights": weights,
-            "cluster": cluster,
-            "strata": strata,
-            "top_code": top_code,
-            "missing_codes": missing_codes,
-            "alike": alike,
-            "bands": bands,
-            "blank_is_zero": blank_is_zero,
-            "incomplete": incomplete,
-            "replicate_weights": replicate_weights,
-            "replicate_scale": replicate_scale,
-        }
         keywords, notes = read_keywords(given, Names(frame.columns))
         sample, more = build_sample(frame, keywords, self._labels or {})
-        # Those that could be changed in place are lent out as copies, by properties.
-        vars(self).update({name: value for name, value in vars(keywords).items() if not hasattr(Survey, name)})
         # Copied last, when the working arrays are gone, to keep the peak of memory down.
         vars(self).update(_keywords=keywords, _sample=sample, notes=(*notes, *more), _data=_copy(frame))
 
@@ -127,25 +97,21 @@ class Survey:
         """Every row and column of the frame, as it was given."""
         return self._data.copy(deep=not _COPY_ON_WRITE)
 
-    @property
-    def known(self) -> dict[str, float]:
-        """The size of each known group, in people."""
-        return dict(self._keywords.known)
-
-    @property
-    def top_code(self) -> float | dict[str, float] | None:
-        return copy.copy(self._keywords.top_code)
-
-    @property
-    def bands(self) -> Bands:
-        return copy.deepcopy(self._keywords.bands)
-
     def __repr__(self) -> str:
         return (
             f"<Survey: {counted(self._sample.sampling.respondents, 'respondent')}, "
             f"{counted(len(self.known), 'known group')}, hidden {listing(map(quote, self.hidden)) or 'none'}, "
             f"population {self.population:,.12g}>"
         )
+
+
+def _lent(name: str) -> property:
+    """A keyword as an attribute. It is a copy, since a mapping could be changed in place."""
+    return property(lambda survey: copy.deepcopy(getattr(survey._keywords, name)))
+
+
+for _name in KEYWORDS:
+    setattr(Survey, _name, _lent(_name))
 
 
 def sample_of(survey: Any) -> Sample:

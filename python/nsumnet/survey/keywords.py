@@ -1,7 +1,7 @@
 """The keywords of a survey's declaration, checked against one another and against its columns."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -17,16 +17,16 @@ from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many, split_lists
 
-__all__ = ["Keywords", "ValueLabels", "position_of", "read_keywords"]
+__all__ = ["KEYWORDS", "Keywords", "ValueLabels", "keywords_among", "position_of", "read_keywords"]
 
 ValueLabels = Mapping[str, Mapping[Any, str]]  # by column, then by stored value
 
 _DESIGN = ("weights", "cluster", "strata")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Keywords:
-    """Each in a plain form that `Survey` takes again."""
+    """Each in a plain form that `Survey` takes again, and gives as an attribute."""
 
     known: dict[str, float]
     hidden: tuple[str, ...]
@@ -42,6 +42,14 @@ class Keywords:
     incomplete: str
     replicate_weights: tuple[str, ...] | None
     replicate_scale: float | tuple[float, ...] | None
+
+
+KEYWORDS = tuple(field.name for field in fields(Keywords))
+
+
+def keywords_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """From the `locals()` of a function whose signature spells the keywords out for `help()` and for editors."""
+    return {name: arguments[name] for name in KEYWORDS}
 
 
 def position_of(name: Any, columns: Names, keyword: str) -> int:
@@ -99,21 +107,18 @@ def read_keywords(given: Mapping[str, Any], columns: Names) -> tuple[Keywords, l
     notes += check_sizes(sizes, population)
     codes = read_codes(given["missing_codes"])
     replicates = replicate_names(given["replicate_weights"], columns, [*sizes, *hidden, given["weights"]])
-    keywords = Keywords(
-        known=sizes,
-        hidden=hidden,
-        population=population,
-        weights=given["weights"],
-        cluster=given["cluster"],
-        strata=given["strata"],
-        top_code=read_top_code(given["top_code"]),
-        missing_codes=codes,
-        alike=_read_alike(given["alike"], hidden),
-        bands=read_bands(given["bands"], codes),
-        blank_is_zero=bool(given["blank_is_zero"]),
-        incomplete=given["incomplete"],
-        replicate_weights=replicates,
-        replicate_scale=read_scale(given["replicate_scale"], replicates),
-    )
+    read = {
+        "known": sizes,
+        "hidden": hidden,
+        "population": population,
+        "top_code": read_top_code(given["top_code"]),
+        "missing_codes": codes,
+        "alike": _read_alike(given["alike"], hidden),
+        "bands": read_bands(given["bands"], codes),
+        "blank_is_zero": bool(given["blank_is_zero"]),
+        "replicate_weights": replicates,
+        "replicate_scale": read_scale(given["replicate_scale"], replicates),
+    }
+    keywords = Keywords(**{**given, **read})
     _check_parts(keywords, columns)
     return keywords, notes

@@ -17,7 +17,7 @@ from nsumnet.output.paths import expand
 from nsumnet.output.wording import option, quote
 from nsumnet.sampling.weights import replicate_names
 from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
-from nsumnet.survey.keywords import position_of
+from nsumnet.survey.keywords import keywords_among, position_of
 from nsumnet.survey.known_groups import read_population, read_sizes
 from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
@@ -128,6 +128,7 @@ def read_survey(
         encoding: that of text which is not Unicode, such as "cp1251".
         decimal: "." or ",", for numbers such as 12.700 whose column does not show which is meant.
     """
+    given = keywords_among(locals())
     _check_options(path, encoding, decimal)
     sizes_from: Any = as_pandas(known)
     if isinstance(known, str | os.PathLike):
@@ -159,22 +160,8 @@ def read_survey(
     frame, labels = _typed(table, numeric, set(at.values()), decimal), table.labels
     if blank_is_zero:
         marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
-        frame, missing_codes = told_from_blanks(frame, marked, missing_codes)
+        frame, given["missing_codes"] = told_from_blanks(frame, marked, missing_codes)
     del table
-    survey = labelled_survey(
-        frame,
-        labels,
-        known=sizes,
-        hidden=hidden,
-        population=population,
-        top_code=top_code,
-        missing_codes=missing_codes,
-        alike=alike,
-        bands=bands,
-        blank_is_zero=blank_is_zero,
-        incomplete=incomplete,
-        replicate_weights=replicates,
-        replicate_scale=replicate_scale,
-        **design,
-    )
+    given |= {"known": sizes, "hidden": hidden, "population": population, "replicate_weights": replicates}
+    survey = labelled_survey(frame, labels, **given)
     return with_origin(survey, *notes, *on_sizes)
