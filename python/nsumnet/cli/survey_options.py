@@ -17,7 +17,17 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 # What can be changed about a survey that comes with its own declaration.
-_ADJUSTABLE = ("hidden", "top_code", "missing_codes", "alike", "bands", "blank_is_zero", "incomplete")
+_ADJUSTABLE = (
+    "hidden",
+    "top_code",
+    "missing_codes",
+    "alike",
+    "bands",
+    "blank_is_zero",
+    "incomplete",
+    "labels",
+    "denominators",
+)
 # What a bare --alike stands for. No argument can hold this character.
 _EVERY_GROUP = "\0"
 
@@ -59,6 +69,26 @@ def _bands(_context: click.Context, _option: click.Parameter, values: tuple[str,
             "Give the bands once for all columns, or as COLUMN:BANDS for each column that has any."
         )
     return by_column.get("", by_column or None)
+
+
+def _by_group(values: tuple[str, ...], example: str) -> dict[str, str]:
+    """Repeated GROUP=TEXT options, whose text may itself contain an equals sign."""
+    found = {}
+    for name, sign, text in (value.partition("=") for value in values):
+        if not sign:
+            raise click.BadParameter(f"{name!r} is not of the form {example}.")
+        if name in found:
+            raise click.BadParameter(f"{name!r} is given twice.")
+        found[name] = text
+    return found
+
+
+def _labels(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> Any:
+    return "file" if values == ("file",) else _by_group(values, '"msm=men who have sex with men", or file') or None
+
+
+def _denominators(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> Any:
+    return {name: text.split(":", 1) for name, text in _by_group(values, '"msm=2800000:adult men"').items()} or None
 
 
 def _models(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
@@ -119,6 +149,18 @@ _DECLARATION: dict[str, dict[str, Any]] = {
         "callback": _codes,
         "help": "Variance is the sum of S * (replicate - estimate)^2: one S, or one for each replicate. By default, "
         "1 over their number.",
+    },
+    "labels": {
+        "metavar": "GROUP=TEXT",
+        "multiple": True,
+        "callback": _labels,
+        "help": "What people call a group. Repeat it for each, or give 'file' to take the file's variable labels.",
+    },
+    "denominators": {
+        "metavar": "GROUP=N[:NAME]",
+        "multiple": True,
+        "callback": _denominators,
+        "help": "The people of whom a hidden group is a part, as in 'msm=2800000:adult men'. Repeat it for each.",
     },
     "sheet": {"metavar": "NAME", "help": "The survey's sheet in a workbook, or its data frame in an rda file."},
     "known_sheet": {"metavar": "NAME", "help": "The same, for the table of known groups."},

@@ -15,12 +15,13 @@ from nsumnet.survey.keywords import KEYWORDS, Keywords, ValueLabels, keywords_am
 from nsumnet.survey.responses import Responses, read_responses
 from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
-from nsumnet.tables.names import Names
+from nsumnet.tables.names import Names, one_or_many
 
 __all__ = [
     "Survey",
     "column_of",
     "declaration_of",
+    "group_labels",
     "labelled_survey",
     "origin_of",
     "redeclared",
@@ -55,6 +56,10 @@ class Survey(Keywords):
             full weights, not multipliers.
         replicate_scale: in variance = sum of scale * (replicate - estimate)^2; one number, or one for each replicate.
             By default, 1 over the number of replicates.
+        labels: what people call each group, hidden or known, as in {"msm": "men who have sex with men"}. Printed
+            tables, plots and the report use them; tables for programs keep the columns' names.
+        denominators: by hidden group, the people of whom it is a part, as in {"msm": (2_800_000, "adult men")}, or
+            their number alone. Sizes are then given as proportions too.
 
     `notes` says what was dropped, capped or assumed. Those that start with "Warning: " call for a look at the data.
     """
@@ -84,6 +89,8 @@ class Survey(Keywords):
         incomplete: str = "drop",
         replicate_weights: str | Iterable[str] | None = None,
         replicate_scale: float | Iterable[float] | None = None,
+        labels: Mapping[str, str] | None = None,
+        denominators: Mapping[str, float | tuple[float, str | None]] | None = None,
     ) -> None:
         given, frame = keywords_among(locals()), as_pandas(frame)
         _check_frame(frame)
@@ -123,6 +130,11 @@ def sample_of(survey: Any) -> Sample:
     return survey._sample
 
 
+def group_labels(survey: Survey) -> dict[str, str]:
+    """What people are shown for every group: its label, or else its name. No two are the same."""
+    return {group: group for group in (*survey.hidden, *survey.known)} | (survey.labels or {})
+
+
 def origin_of(survey: Survey) -> tuple[str, ...]:
     """The notes on where a survey came from, which outlast a change to its declaration."""
     return survey._origin
@@ -147,14 +159,20 @@ def responses_of(survey: Survey) -> Responses:
 
 def redeclared(survey: Survey, **changes: Any) -> Survey:
     """The same data under a declaration that differs in some keywords."""
-    changed = labelled_survey(survey._data, survey._labels, **declaration_of(survey) | changes)
+    hidden, known = Names(one_or_many(changes.get("hidden", survey.hidden))), changes.get("known", survey.known)
+    # What was said of a group leaves with it.
+    remaining = {
+        "labels": {name: label for name, label in (survey.labels or {}).items() if name in hidden or name in known},
+        "denominators": {name: one for name, one in (survey.denominators or {}).items() if name in hidden},
+    }
+    changed = labelled_survey(survey._data, survey._labels, **declaration_of(survey) | remaining | changes)
     return with_origin(changed, *survey._origin)
 
 
-def labelled_survey(frame: pd.DataFrame, labels: ValueLabels | None, **declaration: Any) -> Survey:
+def labelled_survey(frame: pd.DataFrame, value_labels: ValueLabels | None, **declaration: Any) -> Survey:
     """`Survey(frame, ...)` for a frame that came with value labels, as Stata's, SPSS's and haven's do."""
     survey = Survey.__new__(Survey)
-    vars(survey).update(_labels={str(name): dict(named) for name, named in (labels or {}).items() if named})
+    vars(survey).update(_labels={str(name): dict(named) for name, named in (value_labels or {}).items() if named})
     Survey.__init__(survey, frame, **declaration)
     return survey
 

@@ -12,6 +12,7 @@ from nsumnet.answers.counts import read_codes, read_top_code
 from nsumnet.errors import InputError
 from nsumnet.output.wording import option, quote
 from nsumnet.sampling.weights import read_scale, replicate_names
+from nsumnet.survey.group_names import Denominator, read_denominators, read_group_labels
 from nsumnet.survey.known_groups import check_sizes, read_population, read_sizes
 from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
@@ -42,6 +43,8 @@ class Keywords:
     incomplete: str
     replicate_weights: tuple[str, ...] | None
     replicate_scale: float | tuple[float, ...] | None
+    labels: dict[str, str] | None
+    denominators: dict[str, Denominator] | None
 
 
 KEYWORDS = tuple(field.name for field in fields(Keywords))
@@ -118,6 +121,8 @@ def read_keywords(given: Mapping[str, Any], columns: Names) -> tuple[Keywords, l
         "blank_is_zero": bool(given["blank_is_zero"]),
         "replicate_weights": replicates,
         "replicate_scale": read_scale(given["replicate_scale"], replicates),
+        "labels": read_group_labels(given["labels"], [*hidden, *sizes]),
+        "denominators": read_denominators(given["denominators"], hidden, population),
     }
     keywords = Keywords(**{**given, **read})
     _check_parts(keywords, columns)

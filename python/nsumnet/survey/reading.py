@@ -117,6 +117,8 @@ def read_survey(
     incomplete: str = "drop",
     replicate_weights: str | Iterable[str] | None = None,
     replicate_scale: float | Iterable[float] | None = None,
+    labels: Mapping[str, str] | None = None,
+    denominators: Mapping[str, float | tuple[float, str | None]] | None = None,
 ) -> Survey:
     """Read a CSV, TSV, xlsx, xls, ods, Stata, SPSS, SAS or R file: plain, gzipped or alone in a zip.
 
@@ -157,11 +159,11 @@ def read_survey(
     counts = {position_of(name, columns, part) for part in ("known", "hidden") for name in lists[part]}
     at = {part: position_of(name, columns, part) for part, name in design.items() if name is not None}
     numeric |= {at["weights"]} if "weights" in at else set()
-    frame, labels = _typed(table, numeric, set(at.values()), decimal), table.labels
+    frame, value_labels = _typed(table, numeric, set(at.values()), decimal), table.labels
     if blank_is_zero:
         marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
         frame, given["missing_codes"] = told_from_blanks(frame, marked, missing_codes)
     del table
     given |= {"known": sizes, "hidden": hidden, "population": population, "replicate_weights": replicates}
-    survey = labelled_survey(frame, labels, **given)
+    survey = labelled_survey(frame, value_labels, **given)
     return with_origin(survey, *notes, *on_sizes)
