@@ -82,7 +82,7 @@ def test_an_area_that_was_not_surveyed_keeps_its_part(provinces, declare):
         (PEOPLE | {"": 1000}, "without an area"),
         ([1e6, 2e6, 3e6], "not as list"),
         (pd.DataFrame({"area": list(PEOPLE), "men": 1e6, "women": 1e6}), "Cannot tell which column"),
-        (pd.DataFrame({"area": [], "people": []}), "Cannot tell which column"),
+        (pd.DataFrame({"area": [], "people": []}), "no number for"),
         ("absent.csv", "absent.csv"),
     ],
 )

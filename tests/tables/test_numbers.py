@@ -5,8 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nsumnet.errors import InputError
-from nsumnet.survey.known_groups import people
-from nsumnet.tables.numbers import read_numbers
+from nsumnet.tables.numbers import people, read_numbers
 
 
 @pytest.mark.parametrize(

@@ -1,27 +1,18 @@
 """The people in each area, as a user gives them."""
 
 import math
-import os
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from nsumnet.errors import InputError
-from nsumnet.formats.any_file import read_table
-from nsumnet.output.paths import expand
 from nsumnet.output.wording import listing, option, quote
-from nsumnet.sampling.units import label_of
-from nsumnet.survey.known_groups import people
+from nsumnet.sampling.units import label_of, plain_label
+from nsumnet.side_tables import Key, read_keyed
 from nsumnet.survey.subgroups import Areas
-from nsumnet.tables.frames import as_pandas
-from nsumnet.tables.names import Names, fold
-from nsumnet.tables.numbers import is_blank, is_number
-from nsumnet.tables.table import Request
+from nsumnet.tables.names import Names
+from nsumnet.tables.numbers import people
 
 __all__ = ["Populations", "read_populations"]
 
-_PEOPLE_HEADERS = {"population", "populations", "pop", "people", "size", "total", "n", "count", "residents"}
 _OPTION = option("populations")
 
 
@@ -31,62 +22,25 @@ class Populations(NamedTuple):
     notes: list[str]
 
 
-def _position(areas: Areas, name: Any) -> int | None:
-    try:
-        return areas.find(name, "populations")
-    except InputError:
-        return None
+def _key(areas: Areas) -> Key:
+    """An area is named by its name, or else by its stored value."""
+    names, stored = Names(areas.names), {plain_label(value): at for at, value in enumerate(areas.stored)}
+
+    def find(cell: Any) -> int | None:
+        label = label_of(cell)
+        return names.find(label, _OPTION) if label in names else stored.get(plain_label(label))
+
+    return Key(areas.column, [*areas.names, *areas.stored], find)
 
 
-def _people_column(table: pd.DataFrame, names_at: int) -> int:
-    numeric = [at for at in range(table.shape[1]) if at != names_at and any(map(is_number, table.iloc[:, at]))]
-    for candidates in (numeric, [at for at in numeric if fold(table.columns[at]) in _PEOPLE_HEADERS]):
-        if len(candidates) == 1:
-            return candidates[0]
-    raise InputError(
-        f"Cannot tell which column of the table in {_OPTION} holds the numbers of people: it has "
-        f"{listing(map(quote, table.columns), 10)}. Give it a column of areas and one column headed 'population'."
-    )
-
-
-def _table_entries(table: pd.DataFrame, areas: Areas) -> list[tuple[Any, Any]]:
-    """From a column of areas beside one of people, with or without a header; or from one row under the areas' names."""
-    known = Names([*areas.names, *areas.stored])
-    if len(table) == 1 and all(map(is_number, table.iloc[0])) and label_of(table.columns[-1]) in known:
-        return list(table.iloc[0].items())
-    if table.shape[1] == 1 or not pd.api.types.is_numeric_dtype(table.index):
-        table = table.reset_index(allow_duplicates=True)
-    found = [{fold(label_of(cell)) for cell in column if label_of(cell) in known} for _, column in table.items()]
-    names_at = max(range(len(found)), key=lambda at: len(found[at]))
-    people_at = _people_column(table, names_at)
-    entries = list(zip(table.iloc[:, names_at], table.iloc[:, people_at], strict=True))
-    name, size = table.columns[names_at], table.columns[people_at]
-    if isinstance(size, str) and is_number(size) and label_of(name) in known:
-        entries.insert(0, (name, size))
-    return [(name, size) for name, size in entries if label_of(name) or not is_blank(size)]
-
-
-def _entries(given: Any, areas: Areas) -> tuple[list[tuple[Any, Any]], list[str], str | None]:
-    """Each name with its number, the notes from reading them, and their decimal mark."""
-    if isinstance(given, str | os.PathLike):
-        table = read_table(Request(expand(given), Names([*areas.names, *areas.stored]), of_sizes=True))
-        return _table_entries(table.frame, areas), list(table.notes), table.decimal
-    if isinstance(given, Mapping | pd.Series):
-        return list(given.items()), [], None
-    if isinstance(frame := as_pandas(given), pd.DataFrame) and frame.shape[1]:
-        return _table_entries(frame, areas), [], None
-    raise InputError(
-        f"{_OPTION} must give the number of people in each area, as a mapping, a table or a file, not as "
-        f"{type(given).__name__}."
-    )
-
-
-def read_populations(given: Any, areas: Areas, population: float) -> Populations:
-    entries, notes, decimal = _entries(given, areas)
+def read_populations(given: Any, areas: Areas, population: float, **how: str | None) -> Populations:
+    """`how` is a file's sheet, encoding and decimal mark."""
+    key = _key(areas)
+    entries, decimal, notes = read_keyed(given, "populations", [key], "population", **how)
     surveyed: dict[int, float] = {}
     others: dict[str, float] = {}
-    for name, cell in entries:
-        position, label = _position(areas, name), label_of(name)
+    for (name,), cell, _ in entries:
+        position, label = key.find(name), label_of(name)
         if position in surveyed or label in others:
             raise InputError(f"{_OPTION} lists {quote(name)} twice. Keep one of its numbers.")
         size = people(cell, f"In {_OPTION}, the population of {quote(name)}", decimal)

@@ -21,7 +21,7 @@ def _is_uncalculated(cell: Any) -> bool:
 def doubt_formulas(frame: pd.DataFrame, positions: Iterable[int], sign: str, request: Request) -> list[str]:
     """For the columns whose formulas show a `sign` that calculated ones may show too."""
     names = [frame.columns[at] for at in sorted(positions) if at < frame.shape[1]]
-    used = [quote(name) for name in names if request.of_sizes or name in request.expected]
+    used = [quote(name) for name in names if request.keyed or name in request.expected]
     if not used:
         return []
     return [
@@ -40,5 +40,5 @@ def check_formulas(frame: pd.DataFrame, request: Request) -> list[str]:
     if not others:
         return []
     # Which column of a table of sizes is in use is not yet known.
-    start = "Warning: formulas" if request.of_sizes else "Formulas"
+    start = "Warning: formulas" if request.keyed else "Formulas"
     return [f"{start} in {request.path} that were never calculated have no value, in {listing(others)}. {_REMEDY}"]

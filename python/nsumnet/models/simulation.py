@@ -12,7 +12,7 @@ from nsumnet.models.priors import Prior
 from nsumnet.models.scenario import SIMULATION, ModelLike, Scenario
 from nsumnet.sampling.sample import Sample
 from nsumnet.survey.declaration import Survey, with_origin
-from nsumnet.survey.known_groups import looks_like_a_share
+from nsumnet.tables.numbers import looks_like_a_share
 
 __all__ = ["simulate"]
 

@@ -1,13 +1,10 @@
 """A survey from a file, in whichever form it was saved."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nsumnet.answers.declared_missing import told_from_blanks
@@ -20,15 +17,13 @@ from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
 from nsumnet.survey.keywords import keywords_among, position_of
 from nsumnet.survey.known_groups import read_population, read_sizes
 from nsumnet.tables import limits
+from nsumnet.tables.columns import typed
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many, possible_names, split_lists
-from nsumnet.tables.numbers import distinct, is_blank, read_numbers
-from nsumnet.tables.table import Request, Table
+from nsumnet.tables.numbers import is_blank
+from nsumnet.tables.table import Request
 
 __all__ = ["read_survey"]
-
-# No leading zeros, and no more digits than a float holds: those are identifiers.
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
 
 
 def _check_options(path: Any, encoding: str | None, decimal: str | None) -> None:
@@ -42,58 +37,16 @@ def _check_options(path: Any, encoding: str | None, decimal: str | None) -> None
         raise InputError(f"{option('encoding')} is {quote(encoding)}. Name one such as cp1252 or cp1251.") from error
 
 
-def _words(known: Any) -> list[Any]:
+def _words(known: Any, sheet: str | None, encoding: str | None) -> list[Any]:
     """Whatever in the sizes may be a column's name, before it is known how they are laid out."""
-    if isinstance(known, Request):
+    if isinstance(known, str | os.PathLike):
         with suppress(InputError):
-            return _words(read_table(known).frame)
-    if isinstance(known, pd.DataFrame):
+            known = read_table(Request(expand(known), sheet=sheet, encoding=encoding, keyed=True)).frame
+    if isinstance(known := as_pandas(known), pd.DataFrame):
         known = known.iloc[: limits.MAX_GROUPS, :20]
         cells = [*known.columns, *known.to_numpy(object).ravel()]
         return [cell for cell in cells if isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_blank(cell)]
     return list(known.keys()) if isinstance(known, Mapping | pd.Series) else []
-
-
-def _as_numbers(column: pd.Series, decimal: str | None, usual: str | None) -> Any:
-    """Words stay as they are, for `Survey` to judge."""
-    values, unread = read_numbers(column, decimal, usual)
-    if not unread.any():
-        return values
-    # A column of bands has a few distinct cells. Rows share them, and as text they are quick to tell apart again.
-    codes, cells = distinct(column)
-    numbers = np.empty(len(cells))
-    numbers[codes] = values
-    mixed = np.empty(len(cells), object)
-    for at, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
-        if np.isnan(number):
-            mixed[at] = None if is_blank(cell) else cell
-        else:
-            mixed[at] = str(int(number)) if number.is_integer() else float(number)
-    return pd.Series(mixed[codes], index=column.index, dtype=object)
-
-
-def _as_found(column: pd.Series) -> Any:
-    """A column that is not in use becomes numbers only where nothing is lost by it."""
-    codes, cells = distinct(column)
-    if all(isinstance(cell, float) or cell == "" or _PLAIN_NUMBER.fullmatch(str(cell)) for cell in cells):
-        return pd.to_numeric(np.array([np.nan if cell == "" else cell for cell in cells], object))[codes]
-    return column.to_numpy(copy=True)
-
-
-def _typed(table: Table, numeric: set[int], labels: set[int], decimal: str | None) -> pd.DataFrame:
-    frame = table.frame
-    columns = {}
-    for position in range(frame.shape[1]):
-        column = frame.iloc[:, position]
-        if position in numeric:
-            columns[position] = _as_numbers(column, decimal, table.decimal)
-        elif position in labels or column.dtype != object:
-            columns[position] = column.array.copy()
-        else:
-            columns[position] = _as_found(column)
-    typed = pd.DataFrame(columns, index=frame.index, copy=False)
-    typed.columns = frame.columns
-    return typed
 
 
 def read_survey(
@@ -132,26 +85,19 @@ def read_survey(
     """
     given = keywords_among(locals())
     _check_options(path, encoding, decimal)
-    sizes_from: Any = as_pandas(known)
-    if isinstance(known, str | os.PathLike):
-        sizes_from = Request(expand(known), sheet=known_sheet, encoding=encoding, of_sizes=True)
-    elif known_sheet is not None:
-        raise InputError(f"{option('known')} is not a file. Leave out {option('known_sheet')}.")
     hidden, population = one_or_many(hidden), read_population(population)
     if isinstance(replicate_weights, Iterator):
         replicate_weights = list(replicate_weights)
     design = {"weights": weights, "cluster": cluster, "strata": strata}
     named = [name for name in (*design.values(), *one_or_many(replicate_weights)) if isinstance(name, str)]
-    expected = [*possible_names(hidden), *possible_names(named), *_words(sizes_from)]
+    expected = [*possible_names(hidden), *possible_names(named), *_words(known, known_sheet, encoding)]
     table = read_table(Request(expand(path), Names(expected), sheet, encoding, mark_missing=blank_is_zero))
     columns = Names(table.frame.columns, owner=str(path))
     hidden = split_lists(hidden, columns)
-    notes = list(table.notes)
-    if isinstance(sizes_from, Request):
-        found = read_table(replace(sizes_from, expected=columns))
-        sizes_from = found.frame
-        notes += found.notes
-    sizes, on_sizes = read_sizes(sizes_from, columns, hidden, population, decimal)
+    notes = table.notes
+    sizes, on_sizes = read_sizes(
+        known, columns, hidden, population, sheet=known_sheet, encoding=encoding, decimal=decimal
+    )
     replicates = replicate_names(replicate_weights, columns, [*sizes, *hidden, weights])
 
     lists = {"known": sizes, "hidden": hidden, "replicate_weights": replicates or ()}
@@ -159,7 +105,7 @@ def read_survey(
     counts = {position_of(name, columns, part) for part in ("known", "hidden") for name in lists[part]}
     at = {part: position_of(name, columns, part) for part, name in design.items() if name is not None}
     numeric |= {at["weights"]} if "weights" in at else set()
-    frame, value_labels = _typed(table, numeric, set(at.values()), decimal), table.labels
+    frame, value_labels = typed(table, numeric, set(at.values()), decimal), table.labels
     if blank_is_zero:
         marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
         frame, given["missing_codes"] = told_from_blanks(frame, marked, missing_codes)

@@ -22,7 +22,7 @@ def _header_of_sizes(head: list[Row], request: Request, first_group: int) -> int
     for at in reversed(range(first_group)):
         if not filled(head[at]):
             continue
-        if any(map(is_number, head[at])):
+        if any(map(is_number, head[at])) or request.matches(head[at]):
             top = at
         else:
             column = next(column for column, cell in enumerate(head[first_group]) if cell in request.expected)
@@ -34,8 +34,8 @@ def _header_of_sizes(head: list[Row], request: Request, first_group: int) -> int
 def find_header(head: list[Row], request: Request) -> int:
     matches = [request.matches(row) for row in head]
     widths = [filled(row) for row in head]
-    if request.of_sizes and max(matches) == 1:
-        return _header_of_sizes(head, request, matches.index(1))
+    if entries := [at for at, row in enumerate(head) if request.is_entry(row)]:
+        return _header_of_sizes(head, request, entries[0])
     if max(matches):
         return max(range(len(head)), key=lambda at: (matches[at], widths[at]))
     return next(at for at, width in enumerate(widths) if width > max(widths) / 2)
@@ -54,7 +54,7 @@ def _describes_columns(row: Row, used: list[int], answers: list[Row]) -> bool:
 
 def extra_header_rows(names: list[str], below: list[Row], request: Request) -> int:
     """How many rows under the header hold the questions' wording, import IDs or tags, as in Qualtrics's exports."""
-    if request.of_sizes:
+    if request.keyed:
         return 0
     used = [at for at, name in enumerate(names) if name in request.expected]
     extra = 0

@@ -6,6 +6,7 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
 MAX_GROUPS = 1_000
+MAX_SIDE_CELLS = 500_000
 MAX_BYTES = 2_000_000_000
 MAX_POPULATION = 100_000_000_000
 MAX_WEIGHT_RATIO = 1e15
@@ -22,6 +23,11 @@ def check_shape(rows: int, columns: int, what: str) -> None:
             raise InputError(
                 f"{what} has more than {limit:,} {unit}, which is the limit. Keep only the rows and columns in use."
             )
+
+
+def check_side_table(cells: int, what: str) -> None:
+    if cells > MAX_SIDE_CELLS:
+        raise InputError(f"{what} has more than {MAX_SIDE_CELLS:,} cells, which is the limit. Give a table of totals.")
 
 
 def check_bytes(size: int, what: str) -> None:

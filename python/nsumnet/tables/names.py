@@ -42,6 +42,10 @@ class Names:
     def __contains__(self, name: Any) -> bool:
         return fold(name) in self.positions
 
+    def among(self, names: Iterable[Any]) -> set[int]:
+        """The positions that any of some names could mean."""
+        return {position for name in names for position in self.positions.get(fold(name), ())}
+
     def find(self, name: Any, named_in: str) -> int:
         """The position of a name. An exact spelling wins over a looser match."""
         alike = self.positions.get(fold(name), [])

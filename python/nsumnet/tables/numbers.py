@@ -5,6 +5,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -14,10 +15,11 @@ import pandas as pd
 from pandas.api import types
 
 from nsumnet.arrays import Array
-from nsumnet.output.wording import option, refuse
+from nsumnet.errors import InputError
+from nsumnet.output.wording import option, quote, refuse
 
 # "None" and "-" are left out, since people write them for zero.
-_NO_ANSWER = re.compile(r"|\.[a-z]?|n/?a|nan|null|<na>|#n/a|#null!|\\n", re.IGNORECASE)
+_NO_ANSWER = re.compile(r"|\.[a-z]?|n/?a|nan|null|<na>|#n/a|#null!|##n/a##|\\n", re.IGNORECASE)
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 # The typographic minus, and the full-width and Arabic marks. Python reads every script's digits itself.
 _SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c\u066b\u066c", "--.,. ")
@@ -60,6 +62,40 @@ def readings(cell: Any) -> tuple[float, float]:
 
 def is_number(cell: Any) -> bool:
     return not all(map(math.isnan, readings(cell)))
+
+
+def shown_mark(cells: Iterable[Any]) -> str | None:
+    """The comma, where a cell such as 1.420.000 can be read in no other way and none needs a decimal point."""
+    unreadable = {tuple(map(math.isnan, readings(cell))) for cell in cells}
+    return "," if (True, False) in unreadable and (False, True) not in unreadable else None
+
+
+def looks_like_a_share(size: float) -> bool:
+    return size < 100 and not math.isclose(size, round(size))
+
+
+def people(cell: Any, what: str, decimal: str | None = None) -> float:
+    """A number of people, as an int where it is whole."""
+    point, comma = readings(cell)
+    if not is_number(cell):
+        raise InputError(f"{what} is {quote(cell)}, which is not a number. Give it as a number of people.")
+    if math.isnan(point) or math.isnan(comma):
+        value = comma if math.isnan(point) else point
+    elif decimal is None and point < comma:
+        raise InputError(
+            f"{what} is {quote(cell)}, in which the point may be a decimal mark or a thousands separator. "
+            f"Write {comma:.0f} if that is meant, or read the file with {option('decimal')} set to ','."
+        )
+    else:
+        value = comma if decimal == "," else point
+    if not math.isfinite(value) or value <= 0:
+        raise InputError(f"{what} is {quote(cell)}. Give a number of people above zero.")
+    if looks_like_a_share(value):
+        raise InputError(
+            f"{what} is {quote(cell)}, which looks like a share, a percentage or a figure in thousands. "
+            "Give it as a number of people."
+        )
+    return int(value) if value.is_integer() else value
 
 
 def distinct(column: pd.Series) -> tuple[Array, list[Any]]:

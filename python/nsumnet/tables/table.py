@@ -1,7 +1,7 @@
 """What the readers of all formats share: what is sought in a file, what is found, and how failure is reported."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,8 @@ import pandas as pd
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import listing, option, quote
-from nsumnet.tables.names import Names
+from nsumnet.tables.names import Names, fold
+from nsumnet.tables.numbers import is_number
 
 Row = Sequence[Any]
 
@@ -28,7 +29,8 @@ class Request:
     expected: Names = field(default_factory=lambda: Names(()))
     sheet: str | None = None
     encoding: str | None = None
-    of_sizes: bool = False
+    sheet_keyword: str = "sheet"
+    keyed: bool = False  # whether the names run down a column, and not along the header
     mark_missing: bool = False  # whether the table needs `declared_missing`, which may take a second reading
     # What was inside, if the file is packed.
     unpacked: bytes | None = field(default=None, repr=False)
@@ -38,17 +40,22 @@ class Request:
 
     @property
     def sheet_option(self) -> str:
-        return option("known_sheet" if self.of_sizes else "sheet")
+        return option(self.sheet_keyword)
 
     def matches(self, row: Row) -> int:
-        return sum(isinstance(cell, str) and cell != "" and cell in self.expected for cell in row)
+        return len({fold(cell) for cell in row if isinstance(cell, str) and cell} & self.expected.positions.keys())
 
-    def fits(self, head: Iterable[Row]) -> bool:
-        """A survey has the expected names along a row, and a table of sizes has them down a column."""
+    def is_entry(self, row: Row) -> bool:
+        return self.keyed and self.matches(row) > 0 and any(map(is_number, row))
+
+    def fits(self, head: Sequence[Row]) -> bool:
+        """A survey has the expected names along a row. A keyed table has a name, or that and its code, by a number."""
         most = max(map(self.matches, head), default=0)
-        return most == 1 if self.of_sizes else most >= min(2, len(self.expected.positions))
+        return (
+            most <= 2 and any(map(self.is_entry, head)) if self.keyed else most >= min(2, len(self.expected.positions))
+        )
 
-    def choose(self, heads: Mapping[str, Iterable[Row]]) -> tuple[str, list[str]]:
+    def choose(self, heads: Mapping[str, Sequence[Row]]) -> tuple[str, list[str]]:
         """The table that the user named, or the only one that fits: another wave must not be read by accident."""
         names = list(heads)
         if not names:
@@ -62,8 +69,8 @@ class Request:
             raise InputError(
                 f"{self.path} holds several tables: {listing(map(quote, names), 20)}. Name one in {self.sheet_option}."
             )
-        what = "sizes were" if self.of_sizes else "survey was"
-        return fitting[0], [f"The {what} read from {quote(fitting[0])}, one of {len(names)} tables in {self.path}."]
+        note = f"Of the {len(names)} tables in {self.path}, {quote(fitting[0])} was read for {self.sheet_option}."
+        return fitting[0], [note]
 
 
 @dataclass(frozen=True)
