@@ -4,7 +4,6 @@ The interval score, on the log scale, is the interval's width plus 2 / (1 - leve
 misses. Lower is better.
 """
 
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,9 @@ import pandas as pd
 
 from nsumnet.arguments import checked_level, checked_seed
 from nsumnet.arrays import Array
+from nsumnet.drawing.figure import draw
 from nsumnet.errors import InputError, NotApplicableError
+from nsumnet.output.charts import BLUE, RED, Chart, Points, Scale, against_truth
 from nsumnet.output.display import Displayed, Table, number
 from nsumnet.output.progress import progress_bar
 from nsumnet.overdispersed.completion import completions_and_notes
@@ -86,11 +87,9 @@ class BackEstimates(Displayed):
         """The kinds are "estimates", against true size with a panel for each model, and "errors": each known group's
         reporting error against its size, with the hidden groups' estimates marked."""
         if kind == "estimates":
-            return _plot_back_estimates(self.table, self._level)
+            return draw(_estimates_chart(self.table, self._level))
         if kind == "errors":
-            from nsumnet.checks.error_by_size import plot_errors
-
-            return plot_errors(self.errors, self.hidden)
+            return draw(_errors_chart(self.errors, self.hidden))
         raise InputError(f"There is no plot of kind {kind!r}. Use 'estimates' or 'errors'.")
 
     def _tables(self) -> list[Table]:
@@ -102,22 +101,25 @@ class BackEstimates(Displayed):
         return [Table("Known groups, each estimated from the others (lower scores are better)", header, "lrrr", rows)]
 
 
-def _plot_back_estimates(table: pd.DataFrame, level: float) -> "Figure":
-    from nsumnet.output import figures
+def _estimates_chart(table: pd.DataFrame, level: float) -> Chart:
+    x, y = Scale("True size", log=True), Scale(f"Estimate, with {level * 100:g}% interval", log=True)
+    panels = [
+        against_truth(rows, "size", title=f"{model}: {rows['covered'].sum()} of {len(rows)} covered", x=x, y=y)
+        for model, rows in table.groupby("model", sort=False)
+    ]
+    return Chart(panels, {"covers the true size": BLUE, "misses it": RED}, shared="y")
 
-    figure, panels = figures.panels(table["model"].nunique(), shared=True)
-    across, up = figures.log_limits(table[["size"]]), figures.log_limits(table[["size", "estimate", "lower", "upper"]])
-    for axes, (model, rows) in zip(panels, table.groupby("model", sort=False), strict=True):
-        axes.set(xscale="log", yscale="log", xlim=across, ylim=up)
-        axes.plot(across, across, color=figures.GREY, linewidth=0.8)
-        figures.intervals_against_truth(axes, rows, "size", 1.2)
-        axes.set_title(f"{model}: {rows['covered'].sum()} of {len(rows)} covered", fontsize=11, parse_math=False)
-        figures.in_people(axes.xaxis, math.log10(across[1] / across[0]) + 0.5)
-        figures.in_people(axes.yaxis, math.log10(up[1] / up[0]))
-        axes.set_xlabel("True size")
-    figure.supylabel(f"Estimate, with {level * 100:g}% interval", fontsize=10)
-    figures.legend(figure, {"covers the true size": figures.BLUE, "misses it": figures.RED})
-    return figure
+
+def _errors_chart(errors: pd.DataFrame, hidden: pd.DataFrame) -> Chart:
+    """Hidden groups are stepped in order of size, so that neighbours' names do not collide."""
+    known = errors[errors["factor"] > 0].set_axis(["name", "x", "y"], axis=1)
+    hidden = hidden[hidden["estimate"] > 0].sort_values("estimate").set_axis(["name", "x"], axis=1)
+    x, y = Scale("Size, in people (log scale)", log=True), "Known groups: estimate over true size"
+    panels = [Points(known, x=x, y=Scale(f"{y}\n(above 1: over-reported)", log=True), line=1)]
+    if len(hidden):
+        stepped = hidden.assign(y=np.arange(len(hidden)) % 30, colour=RED)
+        panels.append(Points(stepped, x=x, y=Scale("Hidden\nestimates", ticks=False)))
+    return Chart(panels, shared="x")
 
 
 def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95, seed: int = 0) -> BackEstimates:

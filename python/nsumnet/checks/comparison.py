@@ -8,11 +8,13 @@ import pandas as pd
 
 from nsumnet.checks.fit import FitCheck, check_fit
 from nsumnet.checks.statistics import complete_part
+from nsumnet.drawing.figure import draw
 from nsumnet.errors import NotApplicableError
 from nsumnet.neural.classifier import DESIGN, MOST_HIDDEN, log_evidence
 from nsumnet.neural.estimator import shipped, trained_part
 from nsumnet.neural.scope import design_mismatch
 from nsumnet.neural.storage import SHIPPED
+from nsumnet.output.charts import Chart, Intervals, Mark, Scale
 from nsumnet.output.display import Displayed, Table, number
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sizes.methods import Models, Network, resolve
@@ -35,22 +37,15 @@ class ModelComparison(Displayed):
 
     def plot(self) -> "Figure":
         """A bar for each model."""
-        return _plot_probabilities(self.table)
+        marks = [
+            Mark(model, probability, remark="no number" if math.isnan(probability) else f"{probability:.3f}")
+            for model, probability in self.table.itertuples(index=False)
+        ]
+        return draw(Chart([Intervals(marks, bars=True, x=Scale("Posterior probability"))]))
 
     def _tables(self) -> list[Table]:
         rows = [[row.model, number(row.probability, 3)] for row in self.table.itertuples()]
         return [Table("Model probabilities, equal beforehand", ["model", "probability"], "lr", rows)]
-
-
-def _plot_probabilities(table: pd.DataFrame) -> "Figure":
-    from nsumnet.output import figures
-
-    figure, (axes,) = figures.panels(1, 6, 0.5 + 0.35 * len(table))
-    bars = axes.barh(table["model"], table["probability"].fillna(0), color=figures.BLUE)
-    axes.bar_label(bars, ["no number" if math.isnan(p) else f"{p:.3f}" for p in table["probability"]], padding=3)
-    axes.set(xlim=(0, 1.12), xticks=np.linspace(0, 1, 6), xlabel="Posterior probability")
-    axes.invert_yaxis()
-    return figure
 
 
 def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> ModelComparison:

@@ -18,6 +18,7 @@ import pandas as pd
 from nsumnet.arguments import checked_seed
 from nsumnet.checks.coarsening import Coarsening
 from nsumnet.checks.statistics import STATISTICS, complete_part, statistics
+from nsumnet.drawing.figure import draw
 from nsumnet.errors import NotApplicableError
 from nsumnet.models import BUILT_IN, priors
 from nsumnet.models.clustering import heterogeneity_of
@@ -26,6 +27,7 @@ from nsumnet.models.model import Ties
 from nsumnet.models.priors import Prior
 from nsumnet.neural.lognormal import match_moments
 from nsumnet.neural.storage import SHIPPED
+from nsumnet.output.charts import BLUE, GREY, RED, Chart, Intervals, Mark, Scale
 from nsumnet.output.display import Displayed, Table, interval, number
 from nsumnet.output.progress import progress_bar
 from nsumnet.overdispersed.completion import completions_and_notes
@@ -131,7 +133,9 @@ class FitCheck(Displayed):
 
     def plot(self) -> "Figure":
         """Each model's range beside the observed value, a panel for each statistic."""
-        return _plot_fit(self.table)
+        panels = [_statistic_panel(name, rows) for name, rows in self.table.groupby("statistic", sort=False)]
+        legend = {"observed": GREY, "95% of simulations": BLUE, "the same, where p < 0.05": RED}
+        return draw(Chart(panels, legend, shared="y"))
 
     def _tables(self) -> list[Table]:
         rows = [
@@ -145,24 +149,13 @@ class FitCheck(Displayed):
         ]
 
 
-def _plot_fit(table: pd.DataFrame) -> "Figure":
-    from nsumnet.output import figures
-
-    figure, panels = figures.panels(table["statistic"].nunique(), 3.6, 1 + 0.25 * table["model"].nunique(), shared=True)
-    for axes, (statistic, rows) in zip(panels, table.groupby("statistic", sort=False), strict=True):
-        colours = np.where(rows["p_value"] < 0.05, figures.RED, figures.BLUE).tolist()
-        axes.hlines(range(len(rows)), rows["lower"], rows["upper"], colors=colours, linewidth=4, capstyle="round")
-        axes.axvline(rows["observed"].iloc[0], color="black", linewidth=1)
-        axes.set_yticks(range(len(rows)), rows["model"], parse_math=False)
-        axes.set_ylim(len(rows) - 0.5, -0.5)
-        axes.set_title(STATISTICS[statistic].capitalize(), fontsize=10)
-        if "overdispersion" in statistic and rows["upper"].max() > 10 * rows["lower"].min():
-            axes.set_xscale("log")
-            figures.in_people(axes.xaxis, math.log10(rows["upper"].max() / rows["lower"].min()))
-    figures.legend(
-        figure, {"observed": "black", "95% of simulations": figures.BLUE, "the same, where p < 0.05": figures.RED}
-    )
-    return figure
+def _statistic_panel(statistic: str, rows: pd.DataFrame) -> Intervals:
+    marks = [
+        Mark(row.model, math.nan, row.lower, row.upper, RED if row.p_value < ALPHA else BLUE, bold=True)
+        for row in rows.itertuples()
+    ]
+    scale = Scale(log="overdispersion" in statistic and rows["upper"].max() > 10 * rows["lower"].min())
+    return Intervals(marks, title=STATISTICS[statistic].capitalize(), x=scale, line=rows["observed"].iloc[0])
 
 
 def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitCheck:

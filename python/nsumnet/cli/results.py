@@ -2,13 +2,11 @@
 
 import errno
 import functools
-import io
 import json
 import math
 import os
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from nsumnet.drawing.saving import as_bytes
 from nsumnet.errors import InputError
 from nsumnet.output.escaping import printable, printable_json, printable_lines
 from nsumnet.output.paths import expand
@@ -187,14 +186,10 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def save_figure(figure: "Figure", path: str) -> None:
-    from nsumnet.output.fonts import undrawable
+    from nsumnet.drawing.fonts import undrawable
     from nsumnet.output.wording import listing, quote
 
     check_outputs(path)
-    content = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(content, format=_figure_kind(path), dpi=200)
-    write_atomically(path, content.getvalue())
+    write_atomically(path, as_bytes(figure, _figure_kind(path)))
     if names := listing(map(quote, undrawable(figure))):
         print_notes([f"No installed font has all the characters of {names}, so {path} shows boxes. Install one."])

@@ -1,13 +1,13 @@
 """What a part of the report is made of. The template draws each kind, and escapes all text."""
 
 import base64
-import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from nsumnet.drawing.saving import as_web_svg
 from nsumnet.output.display import Table
 
 if TYPE_CHECKING:
@@ -62,15 +62,7 @@ class Picture:
 
     @classmethod
     def of(cls, figure: "Figure", alternative: str, caption: str) -> "Picture":
-        """The figure as SVG, the same at every run. It is closed."""
-        import matplotlib.pyplot as plt
-
-        content = io.BytesIO()
-        # Text stays text, so the reader's browser draws a name in any script, whatever fonts are here.
-        with plt.rc_context({"svg.hashsalt": "nsumnet", "svg.fonttype": "none"}):
-            figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
-        plt.close(figure)
-        return cls("data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode(), alternative, caption)
+        return cls("data:image/svg+xml;base64," + base64.b64encode(as_web_svg(figure)).decode(), alternative, caption)
 
 
 @dataclass(frozen=True)

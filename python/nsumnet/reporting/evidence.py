@@ -6,11 +6,12 @@ from typing import Any
 from nsumnet.checks.back_estimation import BackEstimates, back_estimate
 from nsumnet.checks.fit import check_fit
 from nsumnet.checks.statistics import STATISTICS
+from nsumnet.drawing.figure import draw
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, under_groups
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
-from nsumnet.sizes.hidden_sizes import plot_sizes, reported_model
+from nsumnet.sizes.hidden_sizes import reported_model, sizes_chart
 
 __all__ = ["known_groups", "model_fit", "other_models"]
 
@@ -79,7 +80,7 @@ def other_models(analysis: Analysis) -> list[Block]:
     fit = analysis.every_model
     pictures = [
         Picture.of(
-            plot_sizes(rows, reported_model(fit)),
+            draw(sizes_chart(rows, reported_model(fit))),
             "Each hidden group's estimate and 95% interval under six models. The table below has the numbers.",
             "The hidden groups under each model.",
         )

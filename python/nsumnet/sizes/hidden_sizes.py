@@ -1,7 +1,5 @@
 """What `estimate` returns: tables of sizes and degree, the notes that go with them, and a plot."""
 
-import math
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arrays import Array
+from nsumnet.drawing.figure import draw
 from nsumnet.neural.summary import DEGREE_TARGETS
+from nsumnet.output.charts import PALETTE, Chart, Intervals, Mark, Scale
 from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.levels import estimate_and_limits
@@ -20,7 +20,7 @@ from nsumnet.sizes.methods import DEFAULT
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Estimates", "Group", "plot_sizes", "reported_model"]
+__all__ = ["Estimates", "Group", "reported_model", "sizes_chart"]
 
 SIZE_COLUMNS = (
     *("model", "group", "estimate", "lower", "upper", "prevalence", "prevalence_lower", "prevalence_upper"),
@@ -113,7 +113,7 @@ class Estimates(Displayed):
 
     def plot(self) -> "Figure":
         """A forest plot on a log scale, with the models side by side for each group."""
-        return plot_sizes(self.sizes, self._reported)
+        return draw(sizes_chart(self.sizes, self._reported))
 
     def _size_table(self, title: str, sizes: pd.DataFrame) -> Table:
         cells = []
@@ -157,37 +157,16 @@ def _estimates_alone(sizes: pd.DataFrame) -> Table:
     return Table("Other models' estimates, for comparison", ["group", *models], "l" + "r" * len(models), cells)
 
 
-def plot_sizes(sizes: pd.DataFrame, reported: str | None) -> "Figure":
-    from nsumnet.output import figures
-
-    models, groups = list(sizes["model"].unique()), list(sizes["group"].unique())
-    colours = {model: figures.PALETTE[k % len(figures.PALETTE)] for k, model in enumerate(models)}
-    figure, (axes,) = figures.panels(1, 8, min(1 + len(groups) * (0.3 + 0.15 * len(models)), 100))
-    left, right = figures.log_limits(sizes[["estimate", "lower", "upper"]])
-    axes.set(xscale="log", xlim=(left, right), ylim=(len(groups) - 0.5, -0.5))
+def sizes_chart(sizes: pd.DataFrame, reported: str | None) -> Chart:
+    colours = {model: PALETTE[k % len(PALETTE)] for k, model in enumerate(sizes["model"].unique())}
+    marks = []
     for row in sizes.itertuples():
-        y = groups.index(row.group) + (models.index(row.model) - (len(models) - 1) / 2) * 0.8 / len(models)
-        colour, weight = colours[row.model], 2.6 if row.model == reported else 1.4
-        if row.estimate > 0:
-            axes.plot([max(row.lower, left), row.upper], [y, y], color=colour, linewidth=weight)
-            if row.widened:
-                axes.annotate(
-                    "widened", (row.upper, y), (0, 3), textcoords="offset points", ha="right", color=colour, fontsize=7
-                )
-            axes.plot(row.estimate, y, "o", color=colour, markersize=2.5 + 1.5 * weight)
-        else:
-            remark = " 0 (no ties)" if row.estimate == 0 else " no number"
-            axes.text(left, y, remark, color=colour, fontsize=7, va="center")
-    for k in range(1, len(groups), 2):
-        axes.axhspan(k - 0.5, k + 0.5, color="#f3f3f3", zorder=0)
-    axes.set_yticks(range(len(groups)), [textwrap.fill(group, 30) for group in groups], parse_math=False)
-    axes.tick_params(axis="y", length=0)
-    axes.grid(axis="x", color="#dddddd")
-    figures.in_people(axes.xaxis, math.log10(right / left))
-    axes.set_xlabel(f"People (log scale), with {sizes['level'].iloc[0] * 100:g}% intervals")
-    labels = {f"{model} (report)" if model == reported else model: colour for model, colour in colours.items()}
-    figures.legend(figure, labels, 6 if max(map(len, labels)) < 15 else 3)
-    return figure
+        remark = "widened" * row.widened if row.estimate > 0 else "0 (no ties)" if row.estimate == 0 else "no number"
+        colour, bold = colours[row.model], row.model == reported
+        marks.append(Mark(row.group, row.estimate, row.lower, row.upper, colour, remark, bold))
+    scale = Scale(f"People (log scale), with {sizes['level'].iloc[0] * 100:g}% intervals", log=True)
+    legend = {f"{model} (report)" if model == reported else model: colour for model, colour in colours.items()}
+    return Chart([Intervals(marks, x=scale)], legend)
 
 
 def reported_model(fit: Estimates) -> str | None:

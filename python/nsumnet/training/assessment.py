@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arguments import checked_seed, whole_number
+from nsumnet.drawing.figure import draw
 from nsumnet.errors import InputError, require
 from nsumnet.models.design import Design
 from nsumnet.models.priors import Prior
 from nsumnet.models.scenario import ASSESSMENT, ModelLike
 from nsumnet.neural.estimator import Estimator, as_estimator
 from nsumnet.neural.trained import LOG_TARGETS
+from nsumnet.output.charts import BLUE, RED, Chart, Points, Scale, against_truth
 from nsumnet.output.display import Displayed, Table, interval, number
 from nsumnet.quantiles.levels import estimate_and_limits, interval_levels
 from nsumnet.training.evaluation import evaluate, quantile_matrix, scenario_for
@@ -63,9 +65,9 @@ class Assessment(Displayed):
     def plot(self, *, kind: str = "estimates") -> "Figure":
         """ "estimates": against truth, with intervals coloured by coverage. "calibration": coverage against level."""
         if kind == "estimates":
-            return _plot_recovery(self._intervals[self._intervals["level"] == self._intervals["level"].max()])
+            return draw(_recovery_chart(self._intervals[self._intervals["level"] == self._intervals["level"].max()]))
         if kind == "calibration":
-            return _plot_calibration(self.summary)
+            return draw(_calibration_chart(self.summary))
         raise InputError(f"There is no plot of kind {kind!r}. Use 'estimates' or 'calibration'.")
 
     def _tables(self) -> list[Table]:
@@ -83,33 +85,25 @@ class Assessment(Displayed):
         return [Table(title, header, "lrrrrrr", rows)]
 
 
-def _plot_recovery(intervals: pd.DataFrame) -> "Figure":
-    from nsumnet.output import figures
-
-    figure, panels = figures.panels(intervals["parameter"].nunique())
-    for axes, (parameter, rows) in zip(panels, intervals.groupby("parameter", sort=False), strict=True):
-        figures.intervals_against_truth(axes, rows, "truth", 0.5)
-        axes.axline((rows["truth"].mean(),) * 2, slope=1, color="black", linewidth=0.6, zorder=4)
-        axes.set_title(f"{parameter}: {rows['covered'].mean():.1%} covered", fontsize=11, parse_math=False)
-        axes.set_xlabel("Truth")
-    figure.supylabel(f"Median, with {intervals['level'].iloc[0] * 100:g}% interval", fontsize=10)
-    figures.legend(figure, {"covers the truth": figures.BLUE, "misses it": figures.RED})
-    return figure
+def _recovery_chart(intervals: pd.DataFrame) -> Chart:
+    x, y = Scale("Truth"), Scale(f"Median, with {intervals['level'].iloc[0] * 100:g}% interval")
+    panels = [
+        against_truth(rows, "truth", title=f"{parameter}: {rows['covered'].mean():.1%} covered", x=x, y=y)
+        for parameter, rows in intervals.groupby("parameter", sort=False)
+    ]
+    return Chart(panels, {"covers the truth": BLUE, "misses it": RED})
 
 
-def _plot_calibration(summary: pd.DataFrame) -> "Figure":
-    from nsumnet.output import figures
-
-    figure, panels = figures.panels(summary["parameter"].nunique(), shared=True)
-    least = min(summary["level"].min(), summary["coverage_lower"].min()) - 0.05
-    for axes, (parameter, rows) in zip(panels, summary.groupby("parameter", sort=False), strict=True):
-        axes.plot([least, 1], [least, 1], color=figures.GREY, linewidth=0.8)
-        axes.vlines(rows["level"], rows["coverage_lower"], rows["coverage_upper"], color=figures.BLUE)
-        axes.plot(rows["level"], rows["coverage"], "o-", color=figures.BLUE, markersize=4)
-        axes.set_title(parameter, fontsize=11, parse_math=False)
-        axes.set_xlabel("Nominal level")
-    figure.supylabel("Coverage, with 95% binomial interval", fontsize=10)
-    return figure
+def _calibration_chart(summary: pd.DataFrame) -> Chart:
+    x, y = Scale("Nominal level"), Scale("Coverage, with 95% binomial interval")
+    table = summary.rename(
+        columns={"level": "x", "coverage": "y", "coverage_lower": "lower", "coverage_upper": "upper"}
+    )
+    panels = [
+        Points(rows, diagonal=True, joined=True, title=parameter, x=x, y=y)
+        for parameter, rows in table.groupby("parameter", sort=False)
+    ]
+    return Chart(panels, shared="y")
 
 
 def assess(

@@ -1,12 +1,15 @@
 import io
 import warnings
 
+import pandas as pd
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 
-from nsumnet.output import figures, fonts
+from nsumnet.drawing import fonts
+from nsumnet.drawing.figure import draw
+from nsumnet.output.charts import BLUE, Chart, Intervals, Mark, Points
 
 # Two characters of Linear B, which few systems have a font for.
 NAME = "\U00010000\U00010001"
@@ -34,15 +37,13 @@ def _installed_font(tmp_path, monkeypatch):
 
 
 def drawn(name):
-    figure, (axes,) = figures.panels(1)
-    axes.barh([name], [1])
-    axes.set_title(name)
-    figures.legend(figure, {name: figures.BLUE})
+    panels = [Intervals([Mark(name, 1)], title=name), Points(pd.DataFrame({"x": [0.5], "y": 0, "name": name}))]
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
-        figures.name_points(figure, axes, [(0.5, 0)], [name])
+        figure = draw(Chart(panels, {name: BLUE}))
         figure.savefig(io.BytesIO(), format="png", dpi=30)
-    return figure, [axes.get_yticklabels()[0], axes.title, figure.legends[0].get_texts()[0]]
+    rows, points = figure.axes
+    return figure, [rows.get_yticklabels()[0], rows.title, points.texts[0], figure.legends[0].get_texts()[0]]
 
 
 @pytest.mark.usefixtures("_installed_font")
