@@ -18,15 +18,20 @@ from nsumnet.output.writing import write_atomically
 
 __all__ = ["FORMAT_VERSION", "NAMED", "PRETRAINED", "SHIPPED", "damaged", "read_networks", "write_networks"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PRETRAINED = Path(__file__).parent / "pretrained"
 # The default networks, which are also the classifier's classes; and all that open by name.
 SHIPPED = ("field", "standard", "sbm", "latent", "recall")
 NAMED = (*SHIPPED, "uneven")
 
 
-def _digest(tensors: Weights) -> str:
+def _digest(tensors: Weights, metadata: Mapping[str, str]) -> str:
+    """Format 1 covers the tensors' names and bytes. Later ones cover their types and shapes, and the metadata, too."""
     digest = hashlib.sha256()
+    if int(metadata["format_version"]) > 1:
+        facts = {key: text for key, text in metadata.items() if key != "sha256"}
+        layout = {name: [tensor.dtype.name, tensor.shape] for name, tensor in tensors.items()}
+        digest.update(json.dumps([facts, layout], sort_keys=True).encode())
     for name in sorted(tensors):
         digest.update(name.encode() + tensors[name].tobytes())
     return digest.hexdigest()
@@ -36,13 +41,14 @@ def write_networks(
     path: str | os.PathLike[str], networks: Mapping[str, Mapping[str, Any]], facts: dict[str, Any]
 ) -> None:
     tensors = {f"{name}/{key}": np.ascontiguousarray(w) for name, net in networks.items() for key, w in net.items()}
-    facts = {"format_version": FORMAT_VERSION, **facts, "sha256": _digest(tensors)}
-    write_atomically(path, safetensors.numpy.save(tensors, {key: json.dumps(value) for key, value in facts.items()}))
+    metadata = {key: json.dumps(value) for key, value in {"format_version": FORMAT_VERSION, **facts}.items()}
+    metadata["sha256"] = json.dumps(_digest(tensors, metadata))
+    write_atomically(path, safetensors.numpy.save(tensors, metadata))
 
 
 def damaged(path: str | os.PathLike[str]) -> InputError:
     return InputError(
-        f"{path} is not a whole nsumnet estimator: it is truncated, damaged or another kind of file. "
+        f"{path} is not a whole nsumnet estimator: it is truncated, damaged, edited or another kind of file. "
         "Copy it again, or save the estimator anew."
     )
 
@@ -63,7 +69,7 @@ def read_networks(path: str | os.PathLike[str]) -> tuple[dict[str, Weights], dic
         raise InputError(
             f"{path} has format version {version}, newer than this nsumnet reads ({FORMAT_VERSION}). Upgrade nsumnet."
         )
-    if facts.get("sha256") != _digest(tensors):
+    if facts.get("sha256") != _digest(tensors, metadata):
         raise damaged(path)
     networks: dict[str, Weights] = {}
     for label, tensor in tensors.items():
