@@ -67,7 +67,7 @@ def test_a_name_that_no_font_has_gets_one_note(named, recwarn):
     assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
 
 
-@pytest.mark.parametrize("name", ["sizes.xlsx", "sizes.DTA", "sizes.csv.gz", "sizes.pdf"])
+@pytest.mark.parametrize("name", ["sizes.xls", "sizes.DTA", "sizes.csv.gz", "sizes.pdf"])
 def test_an_ending_that_promises_another_format_is_refused(name):
     result = run("estimate", "--example", *QUICK, "--output", name)
     assert result.exit_code == 1

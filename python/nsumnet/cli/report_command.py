@@ -1,6 +1,5 @@
 """`nsumnet report`."""
 
-import shlex
 from typing import Any
 
 import click
@@ -8,6 +7,7 @@ import click
 from nsumnet.cli.break_down_command import area_options
 from nsumnet.cli.estimate_command import visibility_option
 from nsumnet.cli.results import check_outputs, print_notes
+from nsumnet.cli.shells import command_lines
 from nsumnet.cli.survey_options import seed_option, survey_options
 from nsumnet.reporting.document import write_report
 from nsumnet.survey.declaration import Survey
@@ -17,7 +17,7 @@ class _Recorded(click.Command):
     """Keeps its arguments as they were typed, for the report to quote."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["nsumnet.typed"] = shlex.join(["nsumnet", "report", *args])
+        ctx.meta["nsumnet.typed"] = command_lines(["nsumnet", "report", *args])
         return super().parse_args(ctx, args)
 
 

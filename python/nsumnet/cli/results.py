@@ -2,33 +2,32 @@
 
 import errno
 import functools
-import json
-import math
 import os
-import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+import pandas as pd
 
 from nsumnet.drawing.saving import as_bytes
 from nsumnet.errors import InputError
-from nsumnet.output.escaping import printable, printable_json, printable_lines
+from nsumnet.output.escaping import encodable, printable, printable_lines
 from nsumnet.output.paths import expand
+from nsumnet.output.table_files import records, to_csv, to_json, to_workbook
 from nsumnet.output.writing import check_writable, write_atomically
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
-_FORMATS = ("table", "csv", "json")
+_RESULTS = "results"  # the name of a command's only table
+_FORMATS = ("table", "csv", "json", "xlsx")
 _FIGURES = ("png", "pdf", "svg")
 # Endings that promise a format which nsumnet does not write its results in. Any other, such as txt or log, gets text.
 _OTHER_FORMATS = {
-    *("xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "tsv", "tab", "dta", "sav", "zsav", "por", "sas7bdat", "xpt"),
+    *("xlsm", "xlsb", "xls", "ods", "numbers", "tsv", "tab", "dta", "sav", "zsav", "por", "sas7bdat", "xpt"),
     *("rds", "rda", "rdata", "parquet", "feather", "arrow", "pkl", "pickle", "npy", "npz", "h5", "mat", "sqlite", "db"),
     *("dbf", "html", "htm", "xml", "yaml", "yml", "jsonl", "ndjson", "tex", "doc", "docx", "odt", "rtf", "pptx"),
     *("gz", "bz2", "xz", "zst", "zip", "7z", "tar", "jpg", "jpeg", *_FIGURES),
@@ -40,8 +39,10 @@ def chosen_format(form: str | None, output: str | None) -> str:
     if form is None and ending in _OTHER_FORMATS:
         raise InputError(
             f"Cannot write {output}: results are not written as {ending}. "
-            "End the name in .csv, which spreadsheets open, or in .json or .txt."
+            "End the name in .xlsx for a spreadsheet, or in .csv, .json or .txt."
         )
+    if form == "xlsx" and output is None:
+        raise InputError("A workbook cannot be printed. Name a file, as in --output results.xlsx.")
     return form or (ending if ending in _FORMATS else "table")
 
 
@@ -51,7 +52,9 @@ format_option = click.option(
     type=click.Choice(_FORMATS, case_sensitive=False),
     help="Form of the results.  [default: table, or what the ending of --output says]",
 )
-output_option = click.option("--output", metavar="FILE", help="Write the results to a file, not to standard output.")
+output_option = click.option(
+    "--output", metavar="FILE", help="Write the results to a file, not to standard output. For Excel, end it in .xlsx."
+)
 
 
 def _figure_kind(path: str) -> str:
@@ -102,71 +105,57 @@ def check_outputs(*paths: str | None) -> None:
         if any(_same_file(path, other) for other in named[:position]):
             raise InputError(f"{path} is named for two outputs. Give each its own file.")
         check_writable(path)
-    if "form" in (options := click.get_current_context().params):
-        chosen_format(options["form"], options.get("output"))
 
 
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    risky = isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")))
-    return "'" + cell if risky else cell
-
-
-def to_csv(table: "pd.DataFrame") -> str:
-    safe = table.copy()
-    for name in table.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = table[name].astype(object).map(_as_text)
-    # The writer quotes a cell for a carriage return only if rows end with one.
-    text = safe.rename(columns=_as_text).to_csv(index=False, lineterminator="\r\n")
-    return re.sub(r'("[^"]*")|\r\n', lambda found: found[1] or "\n", text)
-
-
-def to_json(table: "pd.DataFrame") -> str:
-    """One object per row. JSON has no NaN or infinity, so those are null."""
-    rows = [
-        {name: None if isinstance(cell, float) and not math.isfinite(cell) else cell for name, cell in row.items()}
-        for row in table.astype(object).where(table.notna(), None).to_dict("records")
-    ]
-    return json.dumps(rows, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-
-
-def write_table(table: "pd.DataFrame", readable: Callable[[], str], form: str | None, output: str | None) -> None:
-    """Print or save `table` as CSV or JSON, or else the text that `readable` gives."""
-    form = chosen_format(form, output)
-    text = to_csv(table) if form == "csv" else to_json(table) if form == "json" else readable().rstrip("\n") + "\n"
-    write_text(text, form, output)
-
-
-def write_text(text: str, form: str, output: str | None) -> None:
-    text = printable_json(text) if form == "json" else text
-    if output is not None:
-        check_outputs(output)
-        write_atomically(output, text.encode("utf-8", "backslashreplace"))
-        return
+def _print(text: str, for_programs: bool) -> None:
+    """Programs get names as they are and in UTF-8, and people get what their console can safely show."""
     if sys.stdout is None or sys.stdout.closed:
         raise OSError(errno.EBADF, "it is closed")
-    # Programs get names as they are and in UTF-8, and people get what their console can safely show.
     text = printable_lines(text) if sys.stdout.isatty() else text
-    encoding = "utf-8" if form in ("csv", "json") else sys.stdout.encoding or "utf-8"
+    encoding = "utf-8" if for_programs else sys.stdout.encoding or "utf-8"
     click.echo(text.encode(encoding, "backslashreplace"), nl=False)
+    if not for_programs and encodable(text) != text:
+        print_notes([f"The output's encoding, {encoding}, lacks some letters. To keep them, name a file in --output."])
 
 
 @dataclass(frozen=True)
 class Outputs:
     """Where a command's results go: its --format, --output and --plot."""
 
-    form: str | None
+    form: str
     output: str | None
     plot: str | None
 
+    def write(self, tables: Mapping[str, pd.DataFrame], readable: Callable[[], str], notes: Sequence[str]) -> None:
+        """The tables, or the text that `readable` gives; and then the notes. CSV holds one table."""
+        check_outputs(self.output)
+        if self.form == "xlsx":
+            write_atomically(str(self.output), to_workbook({**tables, "notes": pd.DataFrame({"note": notes})}))
+        elif self.output is not None:
+            write_atomically(self.output, self._text(tables, readable).encode("utf-8", "backslashreplace"))
+        else:
+            _print(self._text(tables, readable), for_programs=self.form != "table")
+        print_notes(notes)
+
+    def _text(self, tables: Mapping[str, pd.DataFrame], readable: Callable[[], str]) -> str:
+        if self.form == "csv":
+            return to_csv(tables[_RESULTS])
+        if self.form == "json":
+            rows = {name: records(table) for name, table in tables.items()}
+            return to_json(rows.get(_RESULTS, rows))
+        return readable().rstrip("\n") + "\n"
+
     def give(
-        self, result: Any, table: "pd.DataFrame", readable: Callable[[], str] | None = None, **plot_keywords: Any
+        self, result: Any, table: pd.DataFrame, readable: Callable[[], str] | None = None, **plot_keywords: Any
     ) -> None:
         """Write `table` for programs, or the result's own text for people; then its notes, and its figure."""
-        write_table(table, readable or result.to_string, self.form, self.output)
-        print_notes(result.notes)
+        self.write({_RESULTS: table}, readable or result.to_string, result.notes)
         if self.plot is not None:
             save_figure(result.plot(**plot_keywords), self.plot)
+
+
+def write_table(table: pd.DataFrame, readable: Callable[[], str], form: str | None, output: str | None) -> None:
+    Outputs(chosen_format(form, output), output, None).write({_RESULTS: table}, readable, [])
 
 
 def result_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -175,7 +164,7 @@ def result_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def with_outputs(form: str | None, output: str | None, plot: str | None, **options: Any) -> Any:
         check_outputs(output, plot)
-        return command(outputs=Outputs(form, output, plot), **options)
+        return command(outputs=Outputs(chosen_format(form, output), output, plot), **options)
 
     return format_option(output_option(plot_option(with_outputs)))
 

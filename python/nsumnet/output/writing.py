@@ -25,7 +25,25 @@ def _replaceable(path: str | os.PathLike[str]) -> os.stat_result | None:
         raise InputError(f"Cannot write {path}: it is not an ordinary file. Name a file.")
     if old and not (old.st_mode & 0o222 and os.access(expand(path), os.W_OK)):
         raise InputError(f"Cannot write {path}: it is read-only. Make it writable, or name another file.")
+    if old:
+        _check_unlocked(path)
     return old
+
+
+def _check_unlocked(path: str | os.PathLike[str]) -> None:
+    """On Windows, a program that has a file open can refuse others its opening, its renaming or both.
+
+    Neither trial changes the file.
+    """
+    target = os.path.realpath(expand(path))
+    try:
+        open(target, "ab").close()
+        os.replace(target, target)
+    except PermissionError as error:
+        raise InputError(
+            f"Cannot write {path}: it is locked, or open in another program such as Excel. "
+            "Close it there, or name another file."
+        ) from error
 
 
 def _inherit(draft: Path, target: Path, old: os.stat_result) -> None:

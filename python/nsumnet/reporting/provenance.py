@@ -16,7 +16,10 @@ from nsumnet.reporting.plain_words import joined
 from nsumnet.sizes.widening import RECORD_FACTOR, declared_alike
 from nsumnet.survey.declaration import Survey, declaration_of, sample_of
 
-__all__ = ["provenance", "python_call"]
+__all__ = ["Call", "provenance", "python_call"]
+
+# What the user typed; or each way to type it, by where.
+Call = str | Mapping[str, str]
 
 MOST_NAMED = 6
 REFERENCE = (
@@ -112,7 +115,14 @@ def _size_sentences(analysis: Analysis) -> list[str]:
     return sentences
 
 
-def provenance(analysis: Analysis, call: str, written: Collection[str]) -> list[Block]:
+def _again(call: Call) -> list[Block]:
+    blocks: list[Block] = []
+    for where, text in ({"": call} if isinstance(call, str) else call).items():
+        blocks += [Text(f"{where}:"), Code(text)] if where else [Code(text)]
+    return blocks
+
+
+def provenance(analysis: Analysis, call: Call, written: Collection[str]) -> list[Block]:
     """`written` names the other parts that had something to show."""
     from nsumnet import __version__
 
@@ -129,4 +139,4 @@ def provenance(analysis: Analysis, call: str, written: Collection[str]) -> list[
     if "known_groups" in written:
         sentences.append("We checked the models by estimating each known group from the others.")
     sentences.append(f"All computation used nsumnet {__version__}.")
-    return [Text(" ".join(sentences)), Text(REFERENCE), Heading("To write this report again"), Code(call)]
+    return [Text(" ".join(sentences)), Text(REFERENCE), Heading("To write this report again"), *_again(call)]

@@ -1,0 +1,142 @@
+"""What Windows does, imitated: pipes in cp1252, files that Excel locks, and shells that quote otherwise."""
+
+import builtins
+import io
+import os
+import shlex
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import nsumnet
+from nsumnet.cli import main
+from nsumnet.cli.shells import command_lines
+from nsumnet.output.progress import progress_bar
+
+NAME = "бездомні"
+QUICK = ["--models", "killworth", "--replicates", "50"]
+
+
+@pytest.fixture(autouse=True)
+def _folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def survey(answers):
+    answers.rename(columns={"homeless": NAME}).to_csv("survey.csv")
+    Path("known.csv").write_text("teachers,18400\nnurses,9250\n")
+    return ["survey.csv", "--known", "known.csv", "--population", "2000000", "--hidden", NAME]
+
+
+def run(*arguments, charset="utf-8"):
+    return CliRunner(charset).invoke(main, arguments, catch_exceptions=False)
+
+
+def test_a_pipe_in_cp1252(survey):
+    text = run("estimate", *survey, *QUICK, "--visibility", f"{NAME}=0.5", charset="cp1252")
+    assert text.exit_code == 0
+    assert ascii(NAME)[1:-1] in text.stdout
+    assert "cp1252, lacks some letters" in text.stderr
+    table = run("estimate", *survey, *QUICK, "--format", "csv", charset="cp1252")
+    assert table.stdout_bytes.decode().startswith("model,group,")
+    assert NAME in table.stdout_bytes.decode()
+    assert "lacks some letters" not in table.stderr
+
+
+@pytest.mark.parametrize("command", main.commands)
+def test_help_suits_every_code_page(command):
+    assert run(command, "--help").stdout.isascii()
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_progress_in_cp1252(monkeypatch, terminal):
+    monkeypatch.setattr(sys, "stderr", stream := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    monkeypatch.setattr(stream, "isatty", lambda: terminal)
+    with progress_bar("Training", 2) as advance:
+        advance(1)
+    assert b"100%" in stream.buffer.getvalue()
+
+
+def test_a_workbook_holds_what_the_csv_does_and_the_notes(survey):
+    csv = run("degrees", *survey, "--keep", "region", "--top-code", "5", "--format", "csv")
+    assert run("degrees", *survey, "--keep", "region", "--top-code", "5", "--output", "sizes.XLSX").exit_code == 0
+    sheets = pd.read_excel("sizes.XLSX", sheet_name=None, engine="calamine")
+    pd.testing.assert_frame_equal(sheets["results"], pd.read_csv(io.StringIO(csv.stdout)), check_dtype=False)
+    assert list(sheets["notes"]["note"]) == [line.removeprefix("Note: ") for line in csv.stderr.splitlines()] != []
+    assert "--output" in run("estimate", *survey, "--format", "xlsx").stderr
+
+
+def test_each_check_has_its_sheet(survey):
+    assert run("check", *survey, "--models", "standard,sbm", "--output", "checks.xlsx").exit_code == 0
+    assert list(pd.read_excel("checks.xlsx", sheet_name=None, engine="calamine")) == ["back", "fit", "compare", "notes"]
+
+
+@pytest.fixture(params=["opening", "renaming"])
+def lock(request, monkeypatch):
+    owner, function = (builtins, "open") if request.param == "opening" else (os, "replace")
+    real = getattr(owner, function)
+
+    def unless_locked(*arguments, **options):
+        if any("locked" in os.path.basename(str(argument)) for argument in arguments[:2]):
+            raise PermissionError(13, "The process cannot access the file")
+        return real(*arguments, **options)
+
+    def lock(name):
+        Path(name).write_text("old")
+        monkeypatch.setattr(owner, function, unless_locked)
+        # Every analysis draws random numbers or shows progress, and here can do neither.
+        monkeypatch.setattr("numpy.random.default_rng", None)
+        monkeypatch.setattr("nsumnet.output.progress._drawn", None)
+
+    return lock
+
+
+@pytest.mark.parametrize(
+    ("arguments", "locked"),
+    [
+        ("estimate SURVEY --output locked.xlsx", "locked.xlsx"),
+        ("estimate SURVEY --plot locked.pdf", "locked.pdf"),
+        ("break-down SURVEY --by region --output locked.csv", "locked.csv"),
+        ("degrees SURVEY --output locked.csv", "locked.csv"),
+        ("check SURVEY --plot locked.pdf", "locked-fit.pdf"),
+        ("report SURVEY --output locked.html", "locked.html"),
+        ("assess sbm --output locked.csv", "locked.csv"),
+        ("train sbm --output locked", "locked"),
+    ],
+)
+def test_a_locked_output_is_found_before_the_work(survey, lock, arguments, locked):
+    lock(locked)
+    result = run(*arguments.replace("SURVEY", " ".join(survey)).split())
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert f"Cannot write {locked}: it is locked, or open in another program" in result.stderr
+    assert sorted(os.listdir()) == sorted(["survey.csv", "known.csv", locked])
+    assert Path(locked).read_text() == "old"
+
+
+def test_and_by_report(example, lock):
+    lock("locked.html")
+    with pytest.raises(nsumnet.InputError, match="Close it"):
+        nsumnet.report(example, "locked.html")
+
+
+@pytest.mark.parametrize(
+    ("word", "on_windows"),
+    [
+        ("--missing-codes=-9,99", []),
+        ("my survey.csv", ['"my survey.csv"']),
+        (r"data\new.csv", [r"data\new.csv"]),
+        ("men's & boys'", ["\"men's & boys'\""]),
+        ("@a,", ['"@a,"']),
+        ("US$ 5", ['"US$ 5"', '"US`$ 5"']),
+        ('a "b"', ['"a ""b"""', '"a `"b`""']),
+        ("my folder\\", [r'"my folder\\"', '"my folder\\"']),
+    ],
+)
+def test_each_shell_gets_its_own_quoting(word, on_windows):
+    posix, *others = command_lines(["nsumnet", word]).values()
+    assert shlex.split(posix) == ["nsumnet", word]
+    assert others == [f"nsumnet {quoted}" for quoted in on_windows]
