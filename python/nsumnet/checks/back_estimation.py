@@ -23,7 +23,7 @@ from nsumnet.quantiles.answer import Request
 from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import Method, Models, merged_notes, resolve, set_completions
-from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.survey.declaration import Survey, group_labels, sample_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,10 +64,13 @@ class BackEstimates(Displayed):
     summary: model, groups, covered, mean_absolute_log_error, interval_score.
     errors: group, size, factor (the estimate over the size), under the first model that estimated the most of them.
     hidden: group, estimate, under that model.
+    labels: what the plots call each group.
     """
 
-    def __init__(self, table: pd.DataFrame, hidden: pd.DataFrame, level: float, notes: list[str]) -> None:
-        self.table, self.hidden, self.notes, self._level = table, hidden, notes, level
+    def __init__(
+        self, table: pd.DataFrame, hidden: pd.DataFrame, level: float, notes: list[str], labels: dict[str, str]
+    ) -> None:
+        self.table, self.hidden, self.notes, self._level, self.labels = table, hidden, notes, level, labels
         leading = table[table["model"] == _leading_model(table)].reset_index(drop=True)
         self.errors = leading[["group", "size"]].assign(factor=leading["estimate"] / leading["size"])
         # Sizes count as at least one person, so that a limit of zero has a logarithm.
@@ -89,7 +92,8 @@ class BackEstimates(Displayed):
         if kind == "estimates":
             return draw(_estimates_chart(self.table, self._level))
         if kind == "errors":
-            return draw(_errors_chart(self.errors, self.hidden))
+            labelled = (table.assign(group=table["group"].map(self.labels)) for table in (self.errors, self.hidden))
+            return draw(_errors_chart(*labelled))
         raise InputError(f"There is no plot of kind {kind!r}. Use 'estimates' or 'errors'.")
 
     def _tables(self) -> list[Table]:
@@ -153,4 +157,6 @@ def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95,
     set_completions(request, completed, [])
     hidden = _hidden_estimates(survey, methods[_leading_model(table)], request)
     remarks += open_band_notes(sample, survey.hidden)
-    return BackEstimates(table, hidden, level, [*survey.notes, LIMIT_NOTE, *remarks, *merged_notes(notes)])
+    return BackEstimates(
+        table, hidden, level, [*survey.notes, LIMIT_NOTE, *remarks, *merged_notes(notes)], group_labels(survey)
+    )

@@ -1,5 +1,6 @@
 """The survey and options of one report, with the results that several of its parts share."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from nsumnet.errors import NotApplicableError
+from nsumnet.output.wording import quote
 from nsumnet.reporting.plain_words import in_words
 from nsumnet.sizes.hidden_sizes import Estimates
 from nsumnet.sizes.scale_up import estimate
-from nsumnet.survey.declaration import Survey
+from nsumnet.survey.declaration import Survey, group_labels
 
 __all__ = ["Analysis", "quantiles_by_group"]
 
@@ -26,9 +28,18 @@ def quantiles_by_group(fit: Estimates, model: str) -> pd.DataFrame:
 class Analysis:
     survey: Survey
     by: str | None
-    area_options: Mapping[str, Any]  # `break_down`'s reference, populations and totals
+    area_options: Mapping[str, Any]  # those of `break_down` that were given, and `boundaries`
     visibility: Any
     seed: int
+    sources: Any = None
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return group_labels(self.survey)
+
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """With each group's label in place of its name."""
+        return table.assign(group=table["group"].map(self.labels))
 
     def need_hidden_groups(self) -> None:
         if not self.survey.hidden:
@@ -58,8 +69,10 @@ class Analysis:
             raise NotApplicableError("The reported model gives no number for this survey. The first part says why.")
 
     def plain(self, notes: Iterable[str]) -> list[str]:
-        names = [*self.survey.known, *self.survey.hidden]
-        return [in_words(note, names) for note in dict.fromkeys(notes)]
+        """In a reader's words, and with the groups' labels."""
+        swaps = {quote(name): quote(label) for name, label in self.labels.items()}
+        names = re.compile("|".join(map(re.escape, swaps)))
+        return [names.sub(lambda name: swaps[name[0]], in_words(note, self.labels)) for note in dict.fromkeys(notes)]
 
     def own_notes(self, notes: Iterable[str]) -> list[str]:
         """A result's notes, without those that the parts on the answer and the data already give."""

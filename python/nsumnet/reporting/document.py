@@ -2,9 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from nsumnet.arguments import checked_seed
 from nsumnet.errors import InputError, NotApplicableError
@@ -28,6 +30,7 @@ __all__ = ["report", "write_report"]
 Piece = Callable[[Analysis], list[Block]]
 
 TITLE = "Sizes of hidden populations"
+AREA_OPTIONS = ("reference", "populations", "populations_sheet", "totals", "pool", "within", "boundaries")
 # Each part's pieces, under their headings.
 PARTS: dict[str, dict[str, Piece]] = {
     "The answer": {"": findings},
@@ -92,13 +95,18 @@ def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: st
         raise InputError(f"The report is a web page, so its name must end in .html, unlike {path!r}.")
     check_writable(path)
     given = {name: value for name, value in options.items() if value is not None}
-    area_options = {name: value for name, value in given.items() if name in ("reference", "populations", "totals")}
+    area_options = {name: value for name, value in given.items() if name in AREA_OPTIONS}
     if area_options and "by" not in given:
         raise InputError(
             f"{option(next(iter(area_options)))} is for comparing areas. Name their column in {option('by')}."
         )
     analysis = Analysis(
-        survey, given.get("by"), area_options, given.get("visibility"), checked_seed(given.get("seed", 0))
+        survey,
+        given.get("by"),
+        area_options,
+        given.get("visibility"),
+        checked_seed(given.get("seed", 0)),
+        given.get("sources"),
     )
     parts = _parts(analysis, call or python_call(survey, {"path": Path(path).name, **given}))
     subtitle = f"From a network scale-up survey of {respondents}, in a population of {survey.population:,.0f}."
@@ -109,21 +117,29 @@ def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: st
 def report(
     survey: Survey,
     path: str | os.PathLike[str] = "report.html",
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     *,
     reference: Any = None,
-    populations: Any = None,
-    totals: Mapping[str, tuple[float, float, float]] | None = None,
-    visibility: Mapping[str, float | tuple[float, float, float]] | None = None,
+    populations: Mapping[Any, float] | pd.Series | pd.DataFrame | str | os.PathLike[str] | None = None,
+    totals: Any = None,
+    visibility: Mapping[str, Any] | None = None,
     title: str | None = None,
     seed: int = 0,
+    sources: pd.DataFrame | str | os.PathLike[str] | None = None,
+    pool: bool | None = None,
+    within: str | None = None,
+    boundaries: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    populations_sheet: str | None = None,
 ) -> Path:
     """Write the whole analysis as one HTML file, which holds no respondent's row, and return its path.
 
-    by, reference, populations, totals: as in `break_down`, to compare areas or years.
+    by, reference, populations, populations_sheet, totals, within: as in `break_down`, to compare areas or years.
+    pool: as in `break_down`. By default the areas are pooled if some would otherwise get no number.
+    boundaries: a GeoJSON file of the areas, for a map.
+    sources: other estimates of the groups' sizes, as in `combine`. The report then leads with their consensus.
     visibility, seed: as in `estimate`.
     title: the report's heading.
     """
-    options = {"by": by, "reference": reference, "populations": populations, "totals": totals}
-    write_report(survey, path, options | {"visibility": visibility, "title": title, "seed": seed})
+    options = dict(locals())
+    write_report(options.pop("survey"), options.pop("path"), options)
     return expand(path)

@@ -38,7 +38,7 @@ def known_groups(analysis: Analysis) -> list[Block]:
     ]
     drawn = summary[summary["model"].isin(["field", "killworth"])]
     covered = "; ".join(f"{row.model} covers {row.covered} of {row.groups}" for row in drawn.itertuples())
-    pair = BackEstimates(back.table[back.table["model"].isin(drawn["model"])], back.hidden, 0.95, [])
+    pair = BackEstimates(back.table[back.table["model"].isin(drawn["model"])], back.hidden, 0.95, [], back.labels)
     blocks: list[Block] = [
         Text(
             "Each group of known size was treated as hidden, and estimated from the others. An honest 95% interval "
@@ -65,7 +65,7 @@ def known_groups(analysis: Analysis) -> list[Block]:
             Picture.of(
                 back.plot(kind="errors"),
                 f"Each known group's error against its size. Estimates run from {least.factor:.2f} times the true "
-                f"size, for {least.group}, to {most.factor:.2f} times, for {most.group}.",
+                f"size, for {back.labels[least.group]}, to {most.factor:.2f} times, for {back.labels[most.group]}.",
                 "Each known group's error against its size. They cannot vouch for a hidden group beyond them.",
             ),
         ]
@@ -86,7 +86,7 @@ def other_models(analysis: Analysis) -> list[Block]:
         )
         for rows in pagefuls(fit.sizes)
     ]
-    cells = under_groups(fit.sizes, _size_cells)
+    cells = under_groups(analysis.labelled(fit.sizes), _size_cells)
     return [
         Text(
             "The reported model, field, stands beside Seymour and Marsh's four models and Killworth's classical "
