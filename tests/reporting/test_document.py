@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-from html.parser import HTMLParser
 
 import numpy as np
 import pandas as pd
@@ -17,33 +16,6 @@ from nsumnet.cli import main
 from nsumnet.reporting.plain_words import digits_for, in_words, rounded
 
 ODD_NAME = '<script>alert("$x$")</script> & {{ 7 * 7 }} \u202e' + "a_very_long_name" * 4
-
-
-class Page(HTMLParser):
-    """Each part's text, and the page's tags and table rows."""
-
-    def __init__(self, path):
-        super().__init__()
-        self.path, self.tags, self.rows, self.parts, self.cell = path, [], [], [""], False
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-        self.parts += [""] * (tag == "section")
-        self.rows += [[]] * (tag == "tr")
-        if tag in ("td", "th"):
-            self.cell, self.rows[-1] = True, [*self.rows[-1], ""]
-
-    def handle_endtag(self, tag):
-        self.cell &= tag not in ("td", "th")
-
-    def handle_data(self, text):
-        self.parts[-1] += text
-        if self.cell:
-            self.rows[-1][-1] += text
-
-    def row(self, first):
-        return next(row for row in self.rows if row[0] == first)
 
 
 @pytest.fixture(scope="module")
@@ -60,10 +32,10 @@ VISIBILITY = {"msm": (0.5, 0.3, 0.7)}
 
 
 @pytest.fixture(scope="module")
-def page(survey, tmp_path_factory):
+def page(survey, tmp_path_factory, read_page):
     populations = {"Capital": 588_000, "North": 1_260_000, "Lakes": 1_428_000, "Coast": 924_000}
     path = tmp_path_factory.mktemp("report") / "report.html"
-    return Page(nsumnet.report(survey, path, by="region", populations=populations, visibility=VISIBILITY))
+    return read_page(nsumnet.report(survey, path, by="region", populations=populations, visibility=VISIBILITY))
 
 
 def msm(survey, **options):
@@ -134,27 +106,29 @@ def test_no_respondent_can_be_found_in_it(page, survey):
     assert not re.search(r"row \d", "".join(page.parts))
 
 
-def test_the_call_that_it_quotes_writes_it_again(answers, declaration, tmp_path, monkeypatch):
+def test_the_call_that_it_quotes_writes_it_again(answers, declaration, tmp_path, monkeypatch, read_page):
     monkeypatch.chdir(tmp_path)
     survey = nsumnet.Survey(answers.head(20), **declaration, top_code={"teachers": 5}, alike="homeless")
     first = nsumnet.report(survey, "mine.html", title="Mine", seed=4).read_text(encoding="utf-8")
     os.remove("mine.html")
     exec(html.unescape(re.search("<pre>(.*)</pre>", first, re.DOTALL)[1]), {"nsumnet": nsumnet, "frame": survey.data})
     assert (tmp_path / "mine.html").read_text(encoding="utf-8") == first
-    page = Page(tmp_path / "mine.html")
+    page = read_page(tmp_path / "mine.html")
     assert "cannot give a size" in page.parts[1]
     assert "at least 30 effective respondents" in page.parts[1]
     assert ["does not apply" in part for part in page.parts[1:]] == [False, True, True, False, True, False, False]
 
 
-def test_the_methods_count_hidden_groups_that_are_too_many_to_name(answers, declaration, tmp_path):
+def test_the_methods_count_hidden_groups_that_are_too_many_to_name(answers, declaration, tmp_path, read_page):
     copies = {f"copy {k}": answers[declaration["hidden"][0]] for k in range(8)}
     survey = nsumnet.Survey(answers.assign(**copies), **declaration | {"hidden": list(copies)}, alike=list(copies)[:7])
-    methods = Page(nsumnet.report(survey, tmp_path / "report.html")).parts[-1]
+    methods = read_page(nsumnet.report(survey, tmp_path / "report.html")).parts[-1]
     assert "We took 7 of the 8 hidden groups to be reported like" in methods
 
 
-def test_the_command_takes_banded_answers_and_needs_no_hidden_group(answers, declaration, tmp_path, monkeypatch):
+def test_the_command_takes_banded_answers_and_needs_no_hidden_group(
+    answers, declaration, tmp_path, monkeypatch, read_page
+):
     monkeypatch.chdir(tmp_path)
     bands = {
         name: pd.cut(answers[name], [-1, 0, 1, 4, 99], labels=["0", "1", "2-4", "5+"]) for name in declaration["known"]
@@ -163,7 +137,7 @@ def test_the_command_takes_banded_answers_and_needs_no_hidden_group(answers, dec
     pd.Series(declaration["known"], name="size").to_csv("known.csv")
     flags = "--known known.csv --population 2000000 --bands labels"
     result = CliRunner().invoke(main, ["report", "my survey.csv", *flags.split()], catch_exceptions=False)
-    page = Page(tmp_path / "report.html")
+    page = read_page(tmp_path / "report.html")
     assert (result.exit_code, result.stdout) == (0, "")
     assert "No hidden group was named" in page.parts[1]
     assert "The typical respondent knows" in page.parts[3]
