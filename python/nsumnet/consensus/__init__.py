@@ -1,0 +1,1 @@
+"""What size do all the sources together support?"""
