@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nsumnet.output.escaping import printable
+from nsumnet.output.escaping import encodable, printable
 
 __all__ = ["Displayed", "Table", "interval", "number", "people"]
 
@@ -77,6 +77,9 @@ class Displayed(ABC):
             textwrap.fill(printable(note), 100, initial_indent="- ", subsequent_indent="  ") for note in self.notes
         ]
         return "\n".join([self.to_string(), *([""] if notes else []), *notes])
+
+    def __str__(self) -> str:
+        return encodable(repr(self))
 
     def _repr_html_(self) -> str:
         body = "".join(table.html() for table in self._tables())

@@ -20,7 +20,7 @@ from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Heading, Text
 from nsumnet.reporting.findings import findings
 from nsumnet.reporting.histograms import histograms
-from nsumnet.reporting.provenance import provenance, python_call
+from nsumnet.reporting.provenance import Call, provenance, python_call
 from nsumnet.reporting.sensitivity import sensitivity
 from nsumnet.reporting.uncertainty import uncertainty
 from nsumnet.survey.declaration import Survey, sample_of
@@ -49,7 +49,7 @@ PARTS: dict[str, dict[str, Piece]] = {
 }
 
 
-def _parts(analysis: Analysis, call: str) -> dict[str, list[Block]]:
+def _parts(analysis: Analysis, call: Call) -> dict[str, list[Block]]:
     parts: dict[str, list[Block]] = {title: [] for title in PARTS}
     written = []
     with progress_bar("Writing the report", sum(map(len, PARTS.values()))) as advance, warnings.catch_warnings():
@@ -85,7 +85,7 @@ def _html(title: str, subtitle: str, parts: Mapping[str, list[Block]]) -> str:
     return environment.get_template("report.html").render(title=title, subtitle=subtitle, parts=parts).lstrip()
 
 
-def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: str | None = None) -> list[str]:
+def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: Call | None = None) -> list[str]:
     """`report`, whose keywords are `options`; it returns the warnings beside the answer.
 
     The command line and R give the `call` that their user made.
