@@ -7,6 +7,7 @@ from nsumnet.areas.breakdown import break_down
 from nsumnet.checks.back_estimation import back_estimate
 from nsumnet.checks.comparison import compare_models
 from nsumnet.checks.fit import check_fit
+from nsumnet.consensus.combining import combine
 from nsumnet.datasets.esphs import load_esphs
 from nsumnet.datasets.example import load_example
 from nsumnet.datasets.networkreporting import load_networkreporting
@@ -48,6 +49,7 @@ __all__ = [
     "barrier",
     "break_down",
     "check_fit",
+    "combine",
     "compare_models",
     "conformalize",
     "degrees",
