@@ -91,3 +91,27 @@ with_empty_rows <- function(data, count) {
   rownames(padded) <- NULL
   padded
 }
+
+# The `survey` declared from `x`, with a column of areas if it needs a new one, and that column's name, `by`.
+with_areas <- function(x, survey, by) {
+  groups <- grouping_columns(x)
+  if (is.null(by) && length(groups) > 0) {
+    joined <- function() interaction(survey$data[groups], sep = ", ", drop = TRUE, lex.order = TRUE)
+    by <- if (length(groups) == 1) groups else joined()
+    groups <- NULL
+  }
+  if (is.atomic(by) && length(by) > 1 && length(by) == nrow(given_rows(x, survey))) {
+    by <- by[seq_len(nrow(survey$data))]
+  }
+  named <- as_columns(survey$data, by, "by")
+  survey$data <- named$data
+  if (all(groups %in% named$columns)) {
+    survey["notes"] <- list(setdiff(survey$notes, grouping_note(x)))
+  }
+  list(survey = survey, by = named$columns)
+}
+
+# The rows that the user gave. A design's emptied clusters come after them.
+given_rows <- function(x, survey) {
+  if (is_design(x)) as.data.frame(unclass(x)$variables) else survey$data
+}

@@ -1,3 +1,7 @@
+or_else <- function(given, otherwise) {
+  if (is.null(given)) otherwise else given
+}
+
 condition <- function(text, kind) {
   structure(list(message = text, call = NULL), class = c(paste0("nbe_", kind), kind, "condition"))
 }

@@ -43,7 +43,8 @@ unmet_requirements <- function(version_of, extras = NULL) {
     version <- tryCatch(version_of(package_name(requirement)), error = function(error) NULL)
     !is.null(version) && numeric_version(sub("[.]?[^0-9.].*", "", version)) >= least_version(requirement)
   }
-  Filter(Negate(is_met), requirements(extras))
+  # Only pip can tell whether one with a condition applies.
+  Filter(Negate(is_met), grep(";", requirements(extras), value = TRUE, invert = TRUE))
 }
 
 # From 1.41, reticulate can fetch a Python and the declared packages by itself, unless the user has told it not to.

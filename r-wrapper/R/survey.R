@@ -63,7 +63,7 @@ nbe_survey <- function(x, known, hidden, population, weights = NULL, cluster = N
     )
     refuse("The survey's declaration is incomplete. Give ", paste(meanings[lacking], collapse = " and "), ".")
   }
-  for (argument in intersect(given, c("hidden", "alike"))) {
+  for (argument in setdiff(given, design_arguments)) {
     survey[argument] <- list(names_in(survey[[argument]], argument))
   }
   for (argument in intersect(given, design_arguments)) {

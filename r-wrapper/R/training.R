@@ -119,38 +119,6 @@ estimator_path <- function(estimator) {
   path
 }
 
-#' Assess an estimator on simulations
-#'
-#' Runs an estimator on simulated surveys that it has not seen. They come from its own model, prior and design, except
-#' for those given. It needs `nbe_install(train = TRUE)`.
-#'
-#' @param estimator An estimator from [nbe_train()], the path of a saved one, or the name of a shipped network.
-#' @param surveys The number of simulated surveys.
-#' @inheritParams nbe_train
-#' @return A plain list with the [methods][nbe_result] of a result, and these elements. Prevalence and mean degree are
-#'   on the log scale.
-#'
-#'   * `table`: `survey`, `respondents`, `parameter`, `group`, `truth`, `probability` and `quantile`.
-#'   * `summary`: `parameter`, `level`, `bias`, `mean_absolute_error`, `correlation`, `coverage`, `coverage_lower`,
-#'     `coverage_upper` and `width`.
-#'   * `notes`.
-#' @examples
-#' \dontrun{
-#' assessment <- nbe_assess("standard", model = "field", surveys = 200)
-#' plot(assessment, kind = "calibration")
-#' }
-#' @export
-nbe_assess <- function(estimator, model = NULL, prior = NULL, design = NULL, surveys = 1000, seed = 0, workers = 1) {
-  estimator <- send_models(estimator, "estimator")
-  if (length(estimator) != 1) {
-    refuse("estimator must be one estimator, path or name.")
-  }
-  options <- send_scenario(prior, design,
-    estimator = estimator, model = model, surveys = surveys, seed = seed, workers = workers
-  )
-  receive_result(call_python("assess", options), "nbe_assessment")
-}
-
 send_scenario <- function(prior, design, ...) {
   if (length(prior) > 0 && !has_distinct_names(prior)) {
     refuse("prior must name each of its parameters once, such as list(mu = ~uniform(4, 9), sigma = 1).")

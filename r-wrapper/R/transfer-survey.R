@@ -47,38 +47,41 @@ find_columns <- function(data, names, prefix = NULL) {
   which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, starts)))
 }
 
+# A keyword needs no line here if it holds plain values, or values by name.
+send_keyword <- function(value, name) {
+  own_way <- list(known = send_known, bands = send_bands, top_code = send_top_code)[[name]]
+  names_are_idle <- name %in% c("hidden", "population", "missing_codes", "alike", "replicate_scale", design_arguments)
+  if (!is.null(own_way)) own_way(value) else if (names_are_idle) send_value(value, name) else send_nested(value, name)
+}
+
+send_top_code <- function(top_code) {
+  if (is.null(names(top_code)) && length(top_code) == 1) {
+    return(send_value(top_code, "top_code"))
+  }
+  send_by_name(top_code, "top_code", "c(teachers = 30), or be one number for all")
+}
+
 # `by` names a further column to send. What is not declared is not sent, and takes Python's default.
 send_survey <- function(survey, by = NULL) {
   survey <- with_outside_rows(new_survey(survey))
-  plain <- setdiff(declaration, c("known", "top_code", "bands"))
-  sent <- sapply(plain, function(argument) send_value(survey[[argument]], argument), simplify = FALSE)
-  known <- send_known(survey$known)
-  top_code <- if (is.null(names(survey$top_code)) && length(survey$top_code) == 1) {
-    send_value(survey$top_code, "top_code")
-  } else {
-    send_by_name(survey$top_code, "top_code", "c(teachers = 30), or be one number for all")
-  }
-  keywords <- c(sent, list(known = known, top_code = top_code, bands = send_bands(survey$bands)))
+  keywords <- Filter(Negate(is.null), Map(send_keyword, unclass(survey)[declaration], declaration))
 
   data <- survey$data
   if (any(vapply(data, function(column) anyNA(levels(column)), TRUE))) {
-    at <- find_columns(data, c(sent$cluster, sent$strata, by))
+    at <- find_columns(data, c(keywords$cluster, keywords$strata, by))
     data[at] <- lapply(data[at], with_named_na_level)
   }
-  counts <- unlist(c(known$names, known$index, lapply(known$columns, `[[`, "levels"), sent$hidden))
-  mentioned <- c(counts, sent$weights, sent$cluster, sent$strata, by)
-  table <- send_table(data, seq_along(data) %in% find_columns(data, mentioned, sent$replicate_weights))
-  not_blank <- lapply(if (isTRUE(sent$blank_is_zero)) find_columns(data, counts), function(at) {
+  known <- keywords$known
+  counts <- unlist(c(known$names, known$index, lapply(known$columns, `[[`, "levels"), keywords$hidden))
+  # Any keyword's text may name a column.
+  mentioned <- c(counts, unlist(Filter(is.character, keywords)), by)
+  table <- send_table(data, seq_along(data) %in% find_columns(data, mentioned, keywords$replicate_weights))
+  not_blank <- lapply(if (isTRUE(keywords$blank_is_zero)) find_columns(data, counts), function(at) {
     list(at = at, rows = as.list(declared_missing(data[[at]])))
   })
-  keywords <- Filter(Negate(is.null), keywords)
   list(data = table, keywords = keywords, not_blank = not_blank, notes = send_text(survey$notes))
 }
 
 receive_survey <- function(fields) {
-  fields$data <- receive_table(fields$data)
-  fields$known <- vapply(fields$known, as.double, 0)
-  fields$hidden <- unlist(fields$hidden)
-  fields$alike <- unlist(fields$alike)
-  new_survey(fields)
+  new_survey(c(list(data = receive_table(fields$data)), lapply(fields[names(fields) != "data"], receive_value)))
 }

@@ -111,6 +111,27 @@ send_by_name <- function(values, argument, example, named = "groups") {
   list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send_value, argument))
 }
 
+# Vectors and lists to any depth. Those with names become mappings.
+send_nested <- function(value, argument) {
+  if (is.null(names(value))) {
+    return(if (is.list(value)) lapply(value, send_nested, argument) else send_value(value, argument))
+  }
+  if (!has_distinct_names(value)) {
+    refuse("In ", argument, ", each name must be given once, and none may be empty.")
+  }
+  list(names = send_text(names(value)), values = lapply(unname(as.list(value)), send_nested, argument))
+}
+
+# A list of single values of one type becomes a vector.
+receive_value <- function(value) {
+  if (!is.list(value)) {
+    return(value)
+  }
+  parts <- lapply(value, receive_value)
+  is_single <- vapply(parts, function(part) is.atomic(part) && length(part) == 1 && is.null(names(part)), TRUE)
+  if (all(is_single) && length(unique(lapply(parts, mode))) <= 1) unlist(parts) else parts
+}
+
 receive_table <- function(table) {
   columns <- Map(
     function(values, mode) {

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import pandas as pd
+
 import nsumnet
 from nsumnet._r_bridge.dialect import to_r
 from nsumnet._r_bridge.survey_calls import build_survey
@@ -15,37 +17,35 @@ from nsumnet.sizes.hidden_sizes import reported_model
 
 FOR_R = ("analyse", "draws", "report")
 
-TABLES = {
-    "estimate": ("sizes", "degree", "parameters", "quantiles", "dependence"),
-    "back_estimate": ("table", "summary", "errors", "hidden"),
-    "check_fit": ("table", "summary"),
-    "compare_models": ("table",),
-    "degrees": ("table", "summary", "groups", "histogram"),
-    "break_down": ("table",),
-}
-FACTS: dict[str, Callable[[Any], Plain]] = {
-    "estimate": lambda result: {"reported": reported_model(result)},
-    "check_fit": lambda result: {"titles": STATISTICS},
-    "break_down": lambda result: {"reference": result.reference},
+# The parts of a result that are not its attributes.
+DERIVED: dict[str, Callable[[Any], Any]] = {
+    "reported": reported_model,
+    "titles": lambda result: STATISTICS,
 }
 
 
 def plain_result(result: Displayed, names: Iterable[str], **facts: Any) -> Plain:
-    tables = {name: getattr(result, name) for name in names}
+    parts = {name: DERIVED[name](result) if name in DERIVED else getattr(result, name) for name in names}
+    tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
     models = {model for table in tables.values() if "model" in table for model in table["model"].unique()}
     return {
         "tables": {name: plain_table(table) for name, table in tables.items()},
         "text": result.to_string(),
         "notes": [to_r(note, models) for note in result.notes],
-        "facts": facts,
+        "facts": facts | {name: part for name, part in parts.items() if name not in tables},
     }
 
 
-def analyse(function: str, declared: Plain, options: Plain) -> Plain:
-    survey = build_survey(declared)
-    result = getattr(nsumnet, function)(survey, **read_options(options))
-    facts = FACTS[function](result) if function in FACTS else {}
-    return plain_result(result, TABLES[function], population=survey.population, **facts)
+def _arguments(options: Plain) -> Plain:
+    surveys = {name: build_survey(one) for name, one in options.items() if isinstance(one, dict) and "keywords" in one}
+    return read_options({name: one for name, one in options.items() if name not in surveys}) | surveys
+
+
+def analyse(function: str, options: Plain, parts: list[str]) -> Plain:
+    """Any public function that gives a result. R names the `parts` of it that it keeps."""
+    arguments = _arguments(options)
+    facts = {"population": arguments["survey"].population} if "survey" in arguments else {}
+    return plain_result(getattr(nsumnet, function)(**arguments), parts, **facts)
 
 
 def draws(options: Plain) -> Plain:

@@ -10,7 +10,7 @@ from nsumnet._r_bridge.dialect import to_r
 from nsumnet._r_bridge.transfer import Plain, plain_table, read_column, read_frame, read_labels, read_options
 from nsumnet.answers.declared_missing import told_from_blanks
 from nsumnet.datasets import esphs
-from nsumnet.survey.declaration import labelled_survey, origin_of, with_origin
+from nsumnet.survey.declaration import declaration_of, labelled_survey, origin_of, with_origin
 from nsumnet.tables.names import Names, fold
 
 FOR_R = ("columns_in_use", "describe", "example", "esphs_facts", "sha256", "download_esphs")
@@ -30,12 +30,8 @@ def build_survey(declared: Plain) -> nsumnet.Survey:
 
 
 def plain_survey(survey: nsumnet.Survey) -> Plain:
-    return {
-        "data": plain_table(survey.data),
-        "known": survey.known,
-        "notes": list(origin_of(survey)),
-        **{keyword: getattr(survey, keyword) for keyword in ("hidden", "population", "alike", *DESIGN)},
-    }
+    declared = {name: value for name, value in declaration_of(survey).items() if value}
+    return {"data": plain_table(survey.data), "notes": list(origin_of(survey)), "alike": False, **declared}
 
 
 def columns_in_use(names: list[str], mentioned: list[str], prefixes: list[str]) -> list[bool]:

@@ -42,6 +42,8 @@ def read_labels(table: Plain) -> dict[str, dict[Any, str]]:
 
 def by_name(value: Any) -> Any:
     """A named vector or list as a dict, a table as a frame, and anything else as it is."""
+    if isinstance(value, list):
+        return list(map(by_name, value))
     if not isinstance(value, dict):
         return value
     if "columns" in value:

@@ -71,8 +71,34 @@ test_that("autoplot draws what the tables hold", {
   layer <- function(result, number) ggplot2::layer_data(ggplot2::autoplot(result), number)
   expect_setequal(layer(results$estimates, 1)$xmin, log10(results$estimates$sizes$lower))
   expect_setequal(layer(results$back, 3)$y, log10(results$back$table$estimate))
-  expect_setequal(layer(results$check, 2)$xintercept, results$check$table$observed)
-  expect_setequal(layer(results$comparison, 1)$x, results$comparison$table$probability)
+  expect_setequal(layer(results$comparison, 1)$xmax, results$comparison$table$probability)
+})
+
+test_that("autoplot has the axes of plot, also where a fit check's panels differ", {
+  needs_package("ggplot2")
+  check <- saved_by_release()$results$check
+  wide <- check$table$statistic == check$table$statistic[1]
+  check$table[c("observed", "lower", "upper")] <- list(ifelse(wide, 10, 2), 1, ifelse(wide, 100, 3))
+  built <- ggplot2::ggplot_build(ggplot2::autoplot(check))
+  expect_equal(built$data[[4]]$xintercept[1:2], c(log10(10), 2))
+  labels <- lapply(built$layout$panel_params[1:2], function(panel) panel$x$get_labels())
+  expect_identical(labels[[1]], c("1", "10", "100"))
+  for (label in unlist(labels)) expect_match(drawn_text(check), paste0("(", label, ")"), fixed = TRUE, all = FALSE)
+})
+
+test_that("a log axis has at least three labelled ticks, however narrow or wide its range", {
+  ranges <- expand.grid(from = c(0.013, 0.9, 110, 2400), factor = c(1.01, 1.5, 4, 9, 30, 99, 1e4, 1e12), narrow = 0:1)
+  counts <- with(ranges, mapply(from, factor, narrow, FUN = function(from, factor, narrow) {
+    length(unique(number_axis(NULL, TRUE, from * c(1, factor), narrow)$labels))
+  }))
+  expect_true(all(counts %in% 3:7))
+})
+
+test_that("a plot of one panel takes its place in the user's layout", {
+  withr::local_pdf(NULL)
+  par(mfrow = c(1, 2))
+  plot(saved_by_release()$results$estimates, "A title")
+  expect_identical(par("mfg"), c(1L, 1L, 1L, 2L))
 })
 
 test_that("the vignette and the citation are installed", {

@@ -31,46 +31,40 @@ nbe_break_down <- function(x, by = NULL, ..., reference = NULL, populations = NU
     refuse("Give by, the column that holds each respondent's area or wave, such as by = ~region.")
   }
   areas <- send_areas(grouped$by, reference, populations, totals, visibility)
-  analyse("break_down", "nbe_breakdown", grouped$survey, c(areas, send_options(level = level, seed = seed)))
+  options <- c(areas, send_options(level = level, seed = seed))
+  analyse("break_down", "nbe_breakdown", c("table", "reference"), options, grouped$survey)
 }
 
-# The `survey` declared from `x`, with a column of areas if it needs a new one, and that column's name, `by`.
-with_areas <- function(x, survey, by) {
-  groups <- grouping_columns(x)
-  if (is.null(by) && length(groups) > 0) {
-    joined <- function() interaction(survey$data[groups], sep = ", ", drop = TRUE, lex.order = TRUE)
-    by <- if (length(groups) == 1) groups else joined()
-    groups <- NULL
-  }
-  if (is.atomic(by) && length(by) > 1 && length(by) == nrow(given_rows(x, survey))) {
-    by <- by[seq_len(nrow(survey$data))]
-  }
-  named <- as_columns(survey$data, by, "by")
-  survey$data <- named$data
-  if (all(groups %in% named$columns)) {
-    survey["notes"] <- list(setdiff(survey$notes, grouping_note(x)))
-  }
-  list(survey = survey, by = named$columns)
+#' @export
+details_of.nbe_breakdown <- function(x) {
+  list("Answers used" = x$table[c("group", "area", "respondents", "ties", "status")])
 }
 
-# The rows that the user gave. A design's emptied clusters come after them.
-given_rows <- function(x, survey) {
-  if (is_design(x)) as.data.frame(unclass(x)$variables) else survey$data
+#' @export
+tidied.nbe_breakdown <- function(x, level) {
+  table <- x$table
+  names(table)[match(c("estimate", "lower", "upper"), names(table))] <- c("size", "size_lower", "size_upper")
+  with_limits(table, paste(table$group, table$area, sep = ":"), "ratio", "ratio_lower", "ratio_upper")
 }
 
-send_areas <- function(by, reference, populations, totals, visibility) {
-  if (is.matrix(populations)) {
-    populations <- as.data.frame(populations)
-  }
-  populations <- if (is.data.frame(populations)) {
-    send_known(populations)
-  } else if (is.character(populations) && is.null(names(populations))) {
-    send_path(populations, "populations")
-  } else {
-    send_by_name(populations, "populations", "c(North = 1200000, South = 950000)", "areas")
-  }
-  c(send_options(by = by, reference = reference), list(
-    populations = populations, totals = send_by_name(totals, "totals", "list(msm = c(18000, 11000, 29000))"),
-    visibility = send_visibility(visibility)
-  ))
+#' @export
+glanced.nbe_breakdown <- function(x, model) {
+  data.frame(groups = length(unique(x$table$group)), areas = length(unique(x$table$area)), level = attr(x, "level"))
+}
+
+#' @export
+plot.nbe_breakdown <- function(x, main = NULL, ...) plot.nbe_result(x, main = main, ...)
+
+#' @export
+charts_of.nbe_breakdown <- function(x) list(ratios = ratios_chart)
+
+ratios_chart <- function(x) {
+  table <- x$table
+  rows <- data.frame(
+    panel = table$group, series = table$group, label = table$area, line = 1,
+    estimate = table$ratio, lower = table$ratio_lower, upper = table$ratio_upper
+  )
+  reference <- or_else(attr(x, "reference"), "the whole survey")
+  xlab <- with_level(paste("Prevalence over that of", reference), attr(x, "level"))
+  new_chart("intervals", rows, coloured(rows$series, "blue"), xlab, legend = FALSE, holds_x = c(0.5, 2))
 }

@@ -24,8 +24,35 @@
 #' @export
 nbe_degrees <- function(x, by = NULL, ..., level = 0.95) {
   grouped <- with_areas(x, nbe_survey(x, ...), by)
-  result <- analyse("degrees", "nbe_degrees", grouped$survey, send_options(by = grouped$by, level = level))
+  options <- send_options(by = grouped$by, level = level)
+  result <- analyse("degrees", "nbe_degrees", c("table", "summary", "groups", "histogram"), options, grouped$survey)
   rows <- given_rows(x, grouped$survey)
   result$table <- structure(result$table[seq_len(nrow(rows)), ], row.names = attr(rows, "row.names"))
   result
+}
+
+#' @export
+tidied.nbe_degrees <- function(x, level) {
+  with_limits(x$summary, as.character(x$summary$area), "mean")
+}
+
+#' @export
+glanced.nbe_degrees <- function(x, model) {
+  data.frame(nobs = sum(!is.na(x$table$estimate)), areas = nrow(x$summary), level = attr(x, "level"))
+}
+
+#' @export
+charts_of.nbe_degrees <- function(x) list(respondents = degrees_chart, areas = mean_degrees_chart)
+
+degrees_chart <- function(x) {
+  rows <- cbind(x$histogram, y = 100 * x$histogram$share, series = rownames(x$histogram))
+  new_chart("histogram", rows, coloured(rows$series, "blue"),
+    xlab = "Degree: people known (log scale)", ylab = "Per cent of respondents, weighted", legend = FALSE, holds_y = 0
+  )
+}
+
+mean_degrees_chart <- function(x) {
+  rows <- cbind(x$summary, label = x$summary$area, series = as.character(x$summary$area), estimate = x$summary$mean)
+  xlab <- with_level("Mean degree (log scale)", attr(x, "level"))
+  new_chart("intervals", rows, coloured(rows$series, "blue"), xlab, legend = FALSE)
 }

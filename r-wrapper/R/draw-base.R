@@ -1,0 +1,164 @@
+#' Plot a result
+#'
+#' `plot()` draws in base graphics. Where ggplot2 is installed, `autoplot(x, kind)` gives the same figure as a `ggplot`.
+#'
+#' @param x A result.
+#' @param kind For back-estimates: `"estimates"`, against the true sizes, or `"errors"`, each known group's reporting
+#'   error against its size, with the hidden groups' estimates marked on that axis. For degrees: `"respondents"`, their
+#'   distribution, or `"areas"`, each area's mean. For an assessment: `"estimates"` or `"calibration"`.
+#' @param main,xlab,ylab The title, and the labels of the axes.
+#' @param xlim,ylim The limits of the axes.
+#' @param col Colours, in the order of the legend where there is one.
+#' @param ... Further arguments of [graphics::title()], such as `sub` and `cex.main`.
+#' @return `x`, invisibly.
+#' @examples
+#' fit <- nbe_estimate(nbe_example, models = c("field", "killworth"))
+#' plot(fit, main = "Hidden groups", xlim = c(1e3, 1e5), col = c("black", "grey60"))
+#' @export
+plot.nbe_result <- function(x, kind = NULL, ..., main = NULL, xlab = NULL, ylab = NULL, xlim = NULL, ylim = NULL,
+                            col = NULL) {
+  chart <- chart_of(x, kind)
+  given <- Filter(Negate(is.null), list(xlab = xlab, ylab = ylab, xlim = xlim, ylim = ylim))
+  chart[names(given)] <- given
+  chart$colours[] <- rep_len(or_else(col, chart$colours), length(chart$colours))
+  draw_chart(chart, main, list(...))
+  invisible(x)
+}
+
+draw_chart <- function(chart, main, titling) {
+  panels <- panels_of(chart)
+  several <- any(nzchar(names(panels)))
+  # One panel may be part of the user's own layout. mfrow resets cex, so it must be restored first.
+  before <- graphics::par(c(if (several) c("mfrow", "cex", "mex", "oma"), "mar", "mgp"))
+  on.exit(graphics::par(before))
+  if (several) {
+    graphics::par(mfrow = panel_grid(length(panels)))
+  }
+  columns <- legend_columns(chart, graphics::par(if (several) "din" else "fin")[1])
+  inner <- c(2.2, label_margin(unlist(lapply(panels, function(panel) panel$y$labels))), 0.5 + 2.2 * several, 1.5)
+  outer <- c(
+    1.6 * !is.null(chart$xlab), 1.2 * sum(lengths(strsplit(as.character(chart$ylab), "\n"))), 2 * !is.null(main), 0
+  )
+  outer[1] <- outer[1] + chart$legend * (0.6 + ceiling(length(chart$colours) / columns)) + !is.null(titling$sub)
+  graphics::par(if (several) list(mar = inner, oma = outer) else list(mar = inner + outer))
+  graphics::par(mgp = c(2.3, 0.6, 0))
+
+  for (at in seq_along(panels)) {
+    draw_panel(chart, panels[[at]], names(panels)[at])
+  }
+  lines <- if (several) c(0.3, 0.1) else c(2.4, inner[2] + 0.1)
+  title <- function(...) do.call(graphics::title, utils::modifyList(list(..., outer = several), titling), quote = TRUE)
+  title(main = main)
+  titling$sub <- NULL
+  title(xlab = chart$xlab, line = lines[1])
+  title(ylab = chart$ylab, line = lines[2])
+  if (chart$legend) {
+    draw_legend(chart, columns, if (several) "ndc" else "nfc")
+  }
+}
+
+panel_grid <- function(count) {
+  columns <- if (count <= 3) count else ceiling(sqrt(count))
+  c(ceiling(count / columns), columns)
+}
+
+# In lines of text, and at most 40% of the figure, so that a long name cannot leave the plot without room.
+label_margin <- function(labels) {
+  inches <- min(max(0, graphics::strwidth(labels, "inches")), 0.4 * graphics::par("fin")[1])
+  inches / graphics::par("csi") + 1.3
+}
+
+draw_panel <- function(chart, panel, title) {
+  graphics::plot.new()
+  log <- paste(c("x", "y")[c(panel$x$log, panel$y$log)], collapse = "")
+  graphics::plot.window(panel$x$limits, panel$y$limits, log, xaxs = "i", yaxs = "i")
+  draw_marks(chart, panel, unname(chart$colours[match(panel$rows$series, names(chart$colours))]))
+
+  # R would leave out labels that collide, so they shrink instead.
+  widths <- graphics::strwidth(panel$x$labels, "inches") + 0.06
+  gaps <- diff(graphics::grconvertX(panel$x$ticks, "user", "inches"))
+  size <- min(1, 2 * gaps / (widths[-1] + widths[-length(widths)]))
+  graphics::axis(1, panel$x$ticks, panel$x$labels, cex.axis = size, gap.axis = -1)
+  size <- min(1, diff(graphics::grconvertY(panel$y$ticks, "user", "inches")) / (0.8 * graphics::par("csi")))
+  labels <- fitted_labels(panel$y$labels, (graphics::par("mai")[2] - graphics::par("csi")) / size)
+  graphics::axis(2, panel$y$ticks, labels, las = 1, lwd = 0, cex.axis = size, gap.axis = -1)
+
+  lines <- strwrap(title, 28)
+  size <- min(1.1, (graphics::par("pin")[1] + 2 * graphics::par("mai")[4]) / graphics::strwidth(lines, "inches"))
+  graphics::title(paste(lines, collapse = "\n"), font.main = 1, cex.main = size)
+}
+
+# A name too wide for the margin takes two lines, and is then cut short.
+fitted_labels <- function(labels, inches) {
+  vapply(labels, USE.NAMES = FALSE, FUN.VALUE = "", function(label) {
+    room <- floor(nchar(label) * inches / max(graphics::strwidth(label, "inches"), 1e-9))
+    if (room >= nchar(label)) label else wrapped(label, room)
+  })
+}
+
+wrapped <- function(label, width) {
+  lines <- strwrap(label, width)
+  lines <- c(lines[1], if (length(lines) > 1) paste(lines[-1], collapse = " "))
+  paste(ifelse(nchar(lines) > width, paste0(substr(lines, 1, width - 3), "..."), lines), collapse = "\n")
+}
+
+legend_columns <- function(chart, inches) {
+  fitting <- inches %/% (max(graphics::strwidth(names(chart$colours), "inches")) + 0.6)
+  clamped(fitting, c(1, min(3, length(chart$colours))))
+}
+
+draw_legend <- function(chart, columns, frame) {
+  series <- names(chart$colours)
+  rows <- chart$rows[match(series, chart$rows$series, 1), ]
+  is_line <- series %in% chart$line_name
+  graphics::legend(
+    graphics::grconvertX(0.5, frame), graphics::grconvertY(0, frame), paste0(series, "   "),
+    col = chart$colours, pt.bg = chart$colours, pch = replace(rows$shape, is_line, NA), pt.lwd = 1,
+    lwd = replace(rows$weight, is_line, 1), xjust = 0.5, yjust = 0, ncol = columns, bty = "n", xpd = NA
+  )
+}
+
+draw_text <- function(x, y, text, hjust, vjust = 0.5, colour = "black") {
+  write <- function(x, y, text, hjust, vjust, colour) {
+    if (nzchar(text)) graphics::text(x, y, text, adj = c(hjust, vjust), cex = 0.7, col = colour, xpd = NA)
+  }
+  if (length(text) > 0) Map(write, x, y, text, hjust, vjust, colour)
+}
+
+draw_marks <- function(chart, panel, colour) UseMethod("draw_marks")
+
+#' @export
+draw_marks.nbe_intervals <- function(chart, panel, colour) {
+  rows <- panel$rows
+  shaded <- rev(panel$y$ticks)[c(TRUE, FALSE)]
+  graphics::rect(panel$x$limits[1], shaded - 0.5, panel$x$limits[2], shaded + 0.5, col = "grey95", border = NA)
+  graphics::abline(v = panel$x$ticks, col = "grey85")
+  graphics::segments(rows$lower, rows$y, rows$upper, rows$y, colour, lwd = rows$weight, lend = "butt")
+  graphics::abline(v = rows$line[1], col = c(chart$colours[chart$line_name], "grey40")[1])
+  graphics::points(rows$x, rows$y, pch = rows$shape, col = colour)
+  draw_text(rows$remark_x, rows$y, rows$remark, rows$hjust, rows$vjust, colour)
+}
+
+#' @export
+draw_marks.nbe_points <- function(chart, panel, colour) {
+  rows <- panel$rows
+  strip <- panel$y$strip
+  if (!is.null(strip)) {
+    graphics::rect(panel$x$limits[1], strip[1], panel$x$limits[2], strip[2], col = "grey95", border = NA)
+  }
+  graphics::abline(h = panel$y$ticks, col = "grey92")
+  graphics::abline(if (chart$diagonal) c(0, 1), h = rows$line[1], col = "grey40")
+  graphics::box(bty = "l")
+  graphics::segments(rows$x, rows$lower, rows$x, rows$upper, grDevices::adjustcolor(colour, 0.6))
+  width_of <- function(name) graphics::strwidth(name, "inches", 0.7)
+  named <- placed_names(panel, graphics::par("pin"), width_of, 1.45 * graphics::strheight("M", "inches", 0.7))
+  graphics::segments(named$x, named$y, named$name_x, named$name_y, col = "grey75")
+  draw_text(named$name_x, named$name_y, named$name, named$hjust)
+  graphics::points(rows$x, rows$y, pch = rows$shape, col = colour, bg = colour)
+}
+
+#' @export
+draw_marks.nbe_histogram <- function(chart, panel, colour) {
+  graphics::abline(h = panel$y$ticks, col = "grey92")
+  graphics::rect(panel$rows$lower, 0, panel$rows$upper, panel$rows$y, col = colour, border = "white")
+}
