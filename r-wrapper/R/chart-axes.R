@@ -9,7 +9,8 @@ number_axis <- function(values, log, given = NULL, narrow = FALSE) {
   most <- if (narrow) 4 else 6
   ticks <- if (log) log_ticks(limits, most) else pretty(limits, min(most, 5))
   ticks <- ticks[ticks == clamped(ticks, limits)]
-  list(limits = limits, log = log, ticks = ticks, labels = number_labels(ticks))
+  labels <- format(ticks, big.mark = ",", scientific = FALSE, trim = TRUE, drop0trailing = TRUE)
+  list(limits = limits, log = log, ticks = ticks, labels = labels)
 }
 
 padded_range <- function(values, log) {
@@ -34,19 +35,16 @@ log_ticks <- function(limits, most) {
   ticks[seq(1, length(ticks), by = ceiling(length(ticks) / (most + 1)))]
 }
 
-number_labels <- function(ticks) {
-  format(ticks, big.mark = ",", scientific = FALSE, trim = TRUE, drop0trailing = TRUE)
-}
-
 # For a panel's named points, where each name covers the least: `name_x`, `name_y` and `hjust`.
-# `inches` are the panel's width and height, and `width_of` and `height` measure text in inches.
+# Both axes are logarithmic. `inches` are their lengths, and `width_of` and `height` measure text in inches.
 placed_names <- function(panel, inches, width_of, height) {
+  names(inches) <- c("x", "y")
   rows <- panel$rows[nzchar(panel$rows$name), ]
-  if (nrow(rows) == 0) {
-    return(cbind(rows, name_x = rows$x, name_y = rows$y))
-  }
-  across <- inches[1] * share_along(panel$x, rows$x)
-  up <- inches[2] * share_along(panel$y, rows$y)
+  to_inches <- function(values, side) inches[[side]] * log(values / panel[[side]]$limits[1], span(side))
+  from_inches <- function(values, side) panel[[side]]$limits[1] * span(side)^(values / inches[[side]])
+  span <- function(side) abs(panel[[side]]$limits[2] / panel[[side]]$limits[1])
+  across <- to_inches(rows$x, "x")
+  up <- to_inches(rows$y, "y")
   taken <- cbind(across - 0.04, across + 0.04, up - 0.04, up + 0.04)
   options <- expand.grid(side = c(1, -1), rise = c(0, rbind(1:7, -(1:7))))
   rows[c("name_x", "name_y", "hjust")] <- list(rows$x)
@@ -61,18 +59,9 @@ placed_names <- function(panel, inches, width_of, height) {
     })
     best <- which.min(clashes)
     taken <- rbind(taken, boxes[best, ])
-    rows$name_x[at] <- value_along(panel$x, near[best] / inches[1])
-    rows$name_y[at] <- value_along(panel$y, middle[best] / inches[2])
+    rows$name_x[at] <- from_inches(near[best], "x")
+    rows$name_y[at] <- from_inches(middle[best], "y")
     rows$hjust[at] <- (1 - options$side[best]) / 2
   }
   rows
-}
-
-# Only logarithmic axes carry names.
-share_along <- function(axis, values) {
-  log(values / axis$limits[1]) / diff(log(axis$limits))
-}
-
-value_along <- function(axis, shares) {
-  axis$limits[1] * exp(shares * diff(log(axis$limits)))
 }

@@ -31,30 +31,26 @@ draw_chart <- function(chart, main, titling) {
   # One panel may be part of the user's own layout. mfrow resets cex, so it must be restored first.
   before <- graphics::par(c(if (several) c("mfrow", "cex", "mex", "oma"), "mar", "mgp"))
   on.exit(graphics::par(before))
-  if (several) {
-    graphics::par(mfrow = panel_grid(length(panels)))
-  }
-  columns <- legend_columns(chart, graphics::par(if (several) "din" else "fin")[1])
+  if (several) graphics::par(mfrow = panel_grid(length(panels)))
+  series <- length(chart$colours)
+  entry_width <- max(graphics::strwidth(names(chart$colours), "inches")) + 0.6
+  columns <- clamped(graphics::par(if (several) "din" else "fin")[1] %/% entry_width, c(1, min(3, series)))
   inner <- c(2.2, label_margin(unlist(lapply(panels, function(panel) panel$y$labels))), 0.5 + 2.2 * several, 1.5)
-  outer <- c(
-    1.6 * !is.null(chart$xlab), 1.2 * sum(lengths(strsplit(as.character(chart$ylab), "\n"))), 2 * !is.null(main), 0
-  )
-  outer[1] <- outer[1] + chart$legend * (0.6 + ceiling(length(chart$colours) / columns)) + !is.null(titling$sub)
+  ylab_lines <- sum(lengths(strsplit(as.character(chart$ylab), "\n")))
+  below <- c(1.6 * !is.null(chart$xlab), !is.null(titling$sub), chart$legend * (0.6 + ceiling(series / columns)))
+  outer <- c(sum(below), 1.2 * ylab_lines, 2 * !is.null(main), 0)
   graphics::par(if (several) list(mar = inner, oma = outer) else list(mar = inner + outer))
   graphics::par(mgp = c(2.3, 0.6, 0))
 
-  for (at in seq_along(panels)) {
-    draw_panel(chart, panels[[at]], names(panels)[at])
-  }
+  Map(draw_panel, list(chart), panels, names(panels))
   lines <- if (several) c(0.3, 0.1) else c(2.4, inner[2] + 0.1)
-  title <- function(...) do.call(graphics::title, utils::modifyList(list(..., outer = several), titling), quote = TRUE)
+  style <- c(titling[names(titling) != "sub"], outer = several)
+  title <- function(...) do.call(graphics::title, utils::modifyList(style, list(...)), quote = TRUE)
   title(main = main)
-  titling$sub <- NULL
   title(xlab = chart$xlab, line = lines[1])
+  title(sub = titling$sub, line = lines[1] + 1)
   title(ylab = chart$ylab, line = lines[2])
-  if (chart$legend) {
-    draw_legend(chart, columns, if (several) "ndc" else "nfc")
-  }
+  if (chart$legend) draw_legend(chart, columns, if (several) "ndc" else "nfc")
 }
 
 panel_grid <- function(count) {
@@ -102,11 +98,6 @@ wrapped <- function(label, width) {
   paste(ifelse(nchar(lines) > width, paste0(substr(lines, 1, width - 3), "..."), lines), collapse = "\n")
 }
 
-legend_columns <- function(chart, inches) {
-  fitting <- inches %/% (max(graphics::strwidth(names(chart$colours), "inches")) + 0.6)
-  clamped(fitting, c(1, min(3, length(chart$colours))))
-}
-
 draw_legend <- function(chart, columns, frame) {
   series <- names(chart$colours)
   rows <- chart$rows[match(series, chart$rows$series, 1), ]
@@ -127,7 +118,6 @@ draw_text <- function(x, y, text, hjust, vjust = 0.5, colour = "black") {
 
 draw_marks <- function(chart, panel, colour) UseMethod("draw_marks")
 
-#' @export
 draw_marks.nbe_intervals <- function(chart, panel, colour) {
   rows <- panel$rows
   shaded <- rev(panel$y$ticks)[c(TRUE, FALSE)]
@@ -139,7 +129,6 @@ draw_marks.nbe_intervals <- function(chart, panel, colour) {
   draw_text(rows$remark_x, rows$y, rows$remark, rows$hjust, rows$vjust, colour)
 }
 
-#' @export
 draw_marks.nbe_points <- function(chart, panel, colour) {
   rows <- panel$rows
   strip <- panel$y$strip
@@ -157,7 +146,6 @@ draw_marks.nbe_points <- function(chart, panel, colour) {
   graphics::points(rows$x, rows$y, pch = rows$shape, col = colour, bg = colour)
 }
 
-#' @export
 draw_marks.nbe_histogram <- function(chart, panel, colour) {
   graphics::abline(h = panel$y$ticks, col = "grey92")
   graphics::rect(panel$rows$lower, 0, panel$rows$upper, panel$rows$y, col = colour, border = "white")

@@ -29,10 +29,9 @@ autoplot.nbe_result <- function(object, kind = NULL, ...) {
 ggplot_scale <- function(panel, side) {
   axis <- panel[[side]]
   scale <- getExportedValue("ggplot2", paste("scale", side, if (axis$log) "log10" else "continuous", sep = "_"))
-  scale(
-    limits = axis$limits, breaks = axis$ticks, minor_breaks = NULL, labels = vapply(axis$labels, wrapped, "", 26),
-    expand = c(0, 0), oob = function(values, ...) values
-  )
+  labels <- vapply(axis$labels, wrapped, "", 26, USE.NAMES = FALSE)
+  kept <- function(values, ...) values
+  scale(limits = axis$limits, breaks = axis$ticks, minor_breaks = NULL, labels = labels, expand = c(0, 0), oob = kept)
 }
 
 # ggplot2 transforms the data by one scale for all panels. Where each panel has its own, that is done here.
@@ -63,7 +62,6 @@ ggplot_facets <- function(panels, free) {
 
 ggplot_marks <- function(chart, rows, panel) UseMethod("ggplot_marks")
 
-#' @export
 ggplot_marks.nbe_intervals <- function(chart, rows, panel) {
   lines <- rows[!duplicated(rows$panel) & !is.na(rows$line), ]
   lines$series <- rep(chart$line_name, nrow(lines))
@@ -85,10 +83,11 @@ ggplot_marks.nbe_intervals <- function(chart, rows, panel) {
   )
 }
 
-#' @export
 ggplot_marks.nbe_points <- function(chart, rows, panel) {
   # A ggplot has no size until it is drawn, so the names are placed for a panel of 6.3 by 4 inches.
   named <- placed_names(panel, c(6.3, 4), function(name) 0.06 * nchar(name, "width"), 0.12)
+  leaders <- ggplot2::aes(.data$x, .data$y, xend = .data$name_x, yend = .data$name_y)
+  names <- ggplot2::aes(.data$name_x, .data$name_y, label = .data$name, hjust = .data$hjust)
   across <- panel$x$limits
   strip <- panel$y$strip
   list(
@@ -96,27 +95,14 @@ ggplot_marks.nbe_points <- function(chart, rows, panel) {
       ggplot2::annotate("rect", xmin = across[1], xmax = across[2], ymin = strip[1], ymax = strip[2], fill = "grey85")
     },
     if (chart$diagonal) ggplot2::geom_abline(colour = "grey40"),
-    if (!all(is.na(rows$line))) {
-      ggplot2::geom_hline(ggplot2::aes(yintercept = .data$line), colour = "grey40", na.rm = TRUE)
-    },
+    if (!all(is.na(rows$line))) ggplot2::geom_hline(ggplot2::aes(yintercept = .data$line), colour = "grey40"),
     ggplot2::geom_linerange(ggplot2::aes(.data$x, ymin = .data$lower, ymax = .data$upper), alpha = 0.6, na.rm = TRUE),
     ggplot2::geom_point(ggplot2::aes(.data$x, .data$y, shape = .data$shape, fill = .data$series), na.rm = TRUE),
-    if (nrow(named) > 0) {
-      list(
-        ggplot2::geom_segment(
-          ggplot2::aes(.data$x, .data$y, xend = .data$name_x, yend = .data$name_y), named,
-          colour = "grey70"
-        ),
-        ggplot2::geom_text(
-          ggplot2::aes(.data$name_x, .data$name_y, label = .data$name, hjust = .data$hjust), named,
-          colour = "black", size = 2.6
-        )
-      )
-    }
+    if (nrow(named) > 0) ggplot2::geom_segment(leaders, named, colour = "grey70"),
+    if (nrow(named) > 0) ggplot2::geom_text(names, named, colour = "black", size = 2.6)
   )
 }
 
-#' @export
 ggplot_marks.nbe_histogram <- function(chart, rows, panel) {
   bars <- ggplot2::aes(xmin = .data$lower, xmax = .data$upper, ymax = .data$y, fill = .data$series)
   ggplot2::geom_rect(bars, ymin = 0, colour = "white")

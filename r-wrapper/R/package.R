@@ -16,6 +16,8 @@
 #'
 #' @references Seymour, R. G. and Marsh, J. *A Neural Estimation Framework for Aggregated Relational Data under
 #'   Intractable Likelihoods*.
+#' @importFrom stats coef confint
+#' @importFrom utils head tail
 #' @keywords internal
 "_PACKAGE"
 

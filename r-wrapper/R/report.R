@@ -16,8 +16,10 @@ nbe_report <- function(x, path = "report.html", by = NULL, ..., reference = NULL
                        visibility = NULL, title = NULL, seed = 0) {
   sent_path <- send_path(path, "path")
   grouped <- with_areas(x, nbe_survey(x, ...), by)
-  areas <- send_areas(grouped$by, reference, populations, totals, visibility)
-  options <- c(areas, send_options(title = title, seed = seed))
+  options <- send_options(
+    by = grouped$by, reference = reference, populations = populations, totals = totals, visibility = visibility,
+    title = title, seed = seed
+  )
   survey <- send_survey(grouped$survey, options[["by"]])
   warnings <- call_python("report", survey, sent_path, options, call_text(match.call()))
   signal_notes(as.character(warnings))

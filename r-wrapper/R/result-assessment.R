@@ -30,22 +30,18 @@ nbe_assess <- function(estimator, model = NULL, prior = NULL, design = NULL, sur
   receive_result(call_python("assess", options), "nbe_assessment")
 }
 
-#' @export
 details_of.nbe_assessment <- function(x) {
   list("At each level" = x$summary[c("parameter", "level", "coverage", "width")])
 }
 
-#' @export
 tidied.nbe_assessment <- function(x, level) {
   renamed(x$summary, term = "parameter")
 }
 
-#' @export
 glanced.nbe_assessment <- function(x, model) {
   data.frame(surveys = length(unique(x$table$survey)), parameters = length(unique(x$table$parameter)))
 }
 
-#' @export
 charts_of.nbe_assessment <- function(x) list(estimates = recovery_chart, calibration = calibration_chart)
 
 # For each true value, the median and the widest interval, picked from its quantiles.

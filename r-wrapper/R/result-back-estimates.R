@@ -18,26 +18,22 @@
 #' plot(back, kind = "errors")
 #' @export
 nbe_back_estimate <- function(x, ..., models = NULL, level = 0.95, seed = 0) {
-  options <- c(send_options(level = level, seed = seed), list(models = send_models(models)))
+  options <- send_options(models = models, level = level, seed = seed)
   analyse("back_estimate", "nbe_back_estimates", c("table", "summary", "errors", "hidden"), options, nbe_survey(x, ...))
 }
 
-#' @export
 details_of.nbe_back_estimates <- function(x) {
   list("Each known group" = x$table)
 }
 
-#' @export
 tidied.nbe_back_estimates <- function(x, level) {
   with_limits(x$table, paste(x$table$model, x$table$group, sep = ":"))
 }
 
-#' @export
 glanced.nbe_back_estimates <- function(x, model) {
   cbind(of_model(x$summary, or_else(model, x$summary$model[1])), level = attr(x, "level"))
 }
 
-#' @export
 charts_of.nbe_back_estimates <- function(x) list(estimates = back_estimates_chart, errors = errors_chart)
 
 back_estimates_chart <- function(x) {

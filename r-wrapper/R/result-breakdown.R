@@ -30,24 +30,23 @@ nbe_break_down <- function(x, by = NULL, ..., reference = NULL, populations = NU
   if (is.null(grouped$by)) {
     refuse("Give by, the column that holds each respondent's area or wave, such as by = ~region.")
   }
-  areas <- send_areas(grouped$by, reference, populations, totals, visibility)
-  options <- c(areas, send_options(level = level, seed = seed))
+  options <- send_options(
+    by = grouped$by, reference = reference, populations = populations, totals = totals, visibility = visibility,
+    level = level, seed = seed
+  )
   analyse("break_down", "nbe_breakdown", c("table", "reference"), options, grouped$survey)
 }
 
-#' @export
 details_of.nbe_breakdown <- function(x) {
   list("Answers used" = x$table[c("group", "area", "respondents", "ties", "status")])
 }
 
-#' @export
 tidied.nbe_breakdown <- function(x, level) {
   table <- x$table
   names(table)[match(c("estimate", "lower", "upper"), names(table))] <- c("size", "size_lower", "size_upper")
   with_limits(table, paste(table$group, table$area, sep = ":"), "ratio", "ratio_lower", "ratio_upper")
 }
 
-#' @export
 glanced.nbe_breakdown <- function(x, model) {
   data.frame(groups = length(unique(x$table$group)), areas = length(unique(x$table$area)), level = attr(x, "level"))
 }
@@ -55,7 +54,6 @@ glanced.nbe_breakdown <- function(x, model) {
 #' @export
 plot.nbe_breakdown <- function(x, main = NULL, ...) plot.nbe_result(x, main = main, ...)
 
-#' @export
 charts_of.nbe_breakdown <- function(x) list(ratios = ratios_chart)
 
 ratios_chart <- function(x) {

@@ -31,17 +31,14 @@ nbe_degrees <- function(x, by = NULL, ..., level = 0.95) {
   result
 }
 
-#' @export
 tidied.nbe_degrees <- function(x, level) {
   with_limits(x$summary, as.character(x$summary$area), "mean")
 }
 
-#' @export
 glanced.nbe_degrees <- function(x, model) {
   data.frame(nobs = sum(!is.na(x$table$estimate)), areas = nrow(x$summary), level = attr(x, "level"))
 }
 
-#' @export
 charts_of.nbe_degrees <- function(x) list(respondents = degrees_chart, areas = mean_degrees_chart)
 
 degrees_chart <- function(x) {

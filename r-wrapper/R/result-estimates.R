@@ -35,20 +35,11 @@
 #' )
 #' @export
 nbe_estimate <- function(x, ..., models = NULL, level = 0.95, visibility = NULL, replicates = 2000, seed = 0) {
-  options <- c(
-    send_options(level = level, replicates = replicates, seed = seed),
-    list(models = send_models(models), visibility = send_visibility(visibility))
-  )
+  options <- send_options(models = models, level = level, visibility = visibility, replicates = replicates, seed = seed)
   parts <- c("sizes", "degree", "parameters", "quantiles", "dependence", "reported")
   analyse("estimate", "nbe_estimates", parts, options, nbe_survey(x, ...))
 }
 
-#' @export
-as.data.frame.nbe_estimates <- function(x, ...) {
-  x$sizes
-}
-
-#' @export
 details_of.nbe_estimates <- function(x) {
   sizes <- x$sizes[order(match(x$sizes$group, x$sizes$group)), ]
   sizes <- cbind(sizes[c("group", "model")], round(sizes[c("estimate", "lower", "upper")]), sizes["status"])
@@ -59,7 +50,6 @@ details_of.nbe_estimates <- function(x) {
   )
 }
 
-#' @export
 tidied.nbe_estimates <- function(x, level) {
   sizes <- x$sizes[!startsWith(names(x$sizes), "prevalence")]
   if (!is.null(level)) {
@@ -69,7 +59,6 @@ tidied.nbe_estimates <- function(x, level) {
   with_limits(sizes, names(coef(x)))
 }
 
-#' @export
 glanced.nbe_estimates <- function(x, model) {
   sizes <- of_model(x$sizes, or_else(model, c(attr(x, "reported"), x$sizes$model)[1]))
   degree <- x$degree$estimate[x$degree$model == sizes$model[1] & x$degree$parameter == "mean"]
@@ -82,7 +71,6 @@ glanced.nbe_estimates <- function(x, model) {
 #' @export
 plot.nbe_estimates <- function(x, main = NULL, ...) plot.nbe_result(x, main = main, ...)
 
-#' @export
 charts_of.nbe_estimates <- function(x) list(estimates = sizes_chart)
 
 sizes_chart <- function(x) {
@@ -105,7 +93,6 @@ labelled_sizes <- function(object, model) {
 }
 
 #' @rdname nbe_result
-#' @importFrom stats coef
 #' @export
 coef.nbe_estimates <- function(object, model = NULL, ...) {
   chkDots(...)
@@ -124,7 +111,6 @@ chosen_rows <- function(sizes, parm) {
 }
 
 #' @rdname nbe_result
-#' @importFrom stats confint
 #' @export
 confint.nbe_estimates <- function(object, parm, level = object$sizes$level[1], model = NULL, ...) {
   chkDots(...)
@@ -132,7 +118,7 @@ confint.nbe_estimates <- function(object, parm, level = object$sizes$level[1], m
   if (!missing(parm)) {
     sizes <- chosen_rows(sizes, parm)
   }
-  if (!is.numeric(level) || length(level) != 1 || !isTRUE(level > 0)) {
+  if (!is_number(level) || level <= 0) {
     refuse("level must be one share, such as 0.95.")
   }
   tails <- c(1 - level, 1 + level) / 2

@@ -20,17 +20,14 @@ nbe_check_fit <- function(x, ..., models = NULL, seed = 0) {
   analyse("check_fit", "nbe_fit_check", c("table", "summary", "titles"), options, nbe_survey(x, ...))
 }
 
-#' @export
 tidied.nbe_fit_check <- function(x, level) {
   renamed(x$table, term = "statistic", p.value = "p_value")
 }
 
-#' @export
 glanced.nbe_fit_check <- function(x, model) {
   renamed(of_model(x$summary, or_else(model, x$summary$model[1])), model = "model", p.value = "p_value")[1:3]
 }
 
-#' @export
 charts_of.nbe_fit_check <- function(x) list(statistics = fit_chart)
 
 fit_chart <- function(x) {
@@ -38,8 +35,8 @@ fit_chart <- function(x) {
   colours <- coloured(c("observed", "95% of simulations", "the same, p < 0.05"), c("black", "blue", "red"))
   rows <- data.frame(
     panel = unname(unlist(attr(x, "titles"))[table$statistic]), label = table$model, line = table$observed,
-    estimate = table$lower, table[c("lower", "upper")], series = names(colours)[2 + (table$p_value < 0.05)],
+    table[c("lower", "upper")], series = names(colours)[2 + (table$p_value < 0.05)],
     weight = 5, shape = NA_real_, log_x = NA
   )
-  new_chart("intervals", rows, colours, free = "x", line_name = "observed", bars = TRUE)
+  new_chart("intervals", rows, colours, free = "x", line_name = "observed")
 }

@@ -15,12 +15,10 @@ nbe_compare_models <- function(x, ..., models = NULL) {
   analyse("compare_models", "nbe_model_comparison", "table", send_options(models = models), nbe_survey(x, ...))
 }
 
-#' @export
 tidied.nbe_model_comparison <- function(x, level) {
   renamed(x$table, term = "model", estimate = "probability")
 }
 
-#' @export
 glanced.nbe_model_comparison <- function(x, model) {
   of_model(x$table, or_else(model, x$table$model[order(-x$table$probability)[1]]))
 }
@@ -28,15 +26,12 @@ glanced.nbe_model_comparison <- function(x, model) {
 #' @export
 plot.nbe_model_comparison <- function(x, main = NULL, ...) plot.nbe_result(x, main = main, ...)
 
-#' @export
 charts_of.nbe_model_comparison <- function(x) list(probabilities = probabilities_chart)
 
 probabilities_chart <- function(x) {
   share <- x$table$probability
-  rows <- data.frame(
-    label = x$table$model, series = x$table$model, estimate = share, lower = 0, upper = share,
-    remark = sprintf("%.3f", share), weight = 24, log_x = FALSE
-  )
+  rows <- data.frame(label = x$table$model, series = x$table$model, lower = 0, upper = share)
+  rows <- cbind(rows, remark = sprintf("%.3f", share), weight = 24, log_x = FALSE)
   colours <- coloured(rows$series, "blue")
-  new_chart("intervals", rows, colours, "Posterior probability", legend = FALSE, holds_x = c(0, 1.05), bars = TRUE)
+  new_chart("intervals", rows, colours, "Posterior probability", legend = FALSE, holds_x = c(0, 1.05))
 }

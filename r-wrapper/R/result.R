@@ -54,7 +54,7 @@ print.summary.nbe_result <- function(x, digits = 3, ...) {
 #' @rdname nbe_result
 #' @export
 as.data.frame.nbe_result <- function(x, ...) {
-  x$table
+  x[[1]]
 }
 
 # broom's verbs are registered once the generics package is loaded, so nsumnet does not need it.
@@ -76,7 +76,6 @@ details_of <- function(x) UseMethod("details_of")
 tidied <- function(x, level) UseMethod("tidied")
 glanced <- function(x, model) UseMethod("glanced")
 
-#' @export
 details_of.nbe_result <- function(x) NULL
 
 # Calls Python's function of that name. Of its result's `parts`, tables become elements and the rest attributes.

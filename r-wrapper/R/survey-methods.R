@@ -125,13 +125,11 @@ dimnames.nbe_survey <- function(x) {
   dimnames(x$data)
 }
 
-#' @importFrom utils head
 #' @export
 head.nbe_survey <- function(x, ...) {
   head(x$data, ...)
 }
 
-#' @importFrom utils tail
 #' @export
 tail.nbe_survey <- function(x, ...) {
   tail(x$data, ...)

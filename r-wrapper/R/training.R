@@ -130,7 +130,7 @@ send_scenario <- function(prior, design, ...) {
     refuse("design describes the surveys to simulate, such as list(respondents = c(15, 100)). It is not a survey.")
   }
   design <- send_by_name(design, "design", "list(respondents = c(15, 100), known_groups = 8)", "parts")
-  Filter(Negate(is.null), c(send_options(...), list(prior = prior, design = design)))
+  c(send_options(...), Filter(Negate(is.null), list(prior = prior, design = design)))
 }
 
 send_entry <- function(entry, name) {

@@ -1,10 +1,8 @@
 # A survey's declaration, on its way to Python and back.
 
 send_known <- function(known) {
-  if (is.matrix(known)) {
+  if (is.matrix(known) || is.data.frame(known)) {
     known <- as.data.frame(known)
-  }
-  if (is.data.frame(known)) {
     return(c(send_table(known), if (.row_names_info(known) > 0) list(index = send_text(rownames(known)))))
   }
   if (is.list(known) && all(lengths(known) == 1)) {
@@ -47,24 +45,10 @@ find_columns <- function(data, names, prefix = NULL) {
   which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, starts)))
 }
 
-# A keyword needs no line here if it holds plain values, or values by name.
-send_keyword <- function(value, name) {
-  own_way <- list(known = send_known, bands = send_bands, top_code = send_top_code)[[name]]
-  names_are_idle <- name %in% c("hidden", "population", "missing_codes", "alike", "replicate_scale", design_arguments)
-  if (!is.null(own_way)) own_way(value) else if (names_are_idle) send_value(value, name) else send_nested(value, name)
-}
-
-send_top_code <- function(top_code) {
-  if (is.null(names(top_code)) && length(top_code) == 1) {
-    return(send_value(top_code, "top_code"))
-  }
-  send_by_name(top_code, "top_code", "c(teachers = 30), or be one number for all")
-}
-
-# `by` names a further column to send. What is not declared is not sent, and takes Python's default.
+# `by` names a further column to send.
 send_survey <- function(survey, by = NULL) {
   survey <- with_outside_rows(new_survey(survey))
-  keywords <- Filter(Negate(is.null), Map(send_keyword, unclass(survey)[declaration], declaration))
+  keywords <- do.call(send_options, unclass(survey)[declaration], quote = TRUE)
 
   data <- survey$data
   if (any(vapply(data, function(column) anyNA(levels(column)), TRUE))) {

@@ -108,7 +108,7 @@ send_by_name <- function(values, argument, example, named = "groups") {
   if (!has_distinct_names(values)) {
     refuse(argument, " must name each of its ", named, " once, such as ", example, ".")
   }
-  list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send_value, argument))
+  list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send_nested, argument))
 }
 
 # Vectors and lists to any depth. Those with names become mappings.
@@ -116,10 +116,7 @@ send_nested <- function(value, argument) {
   if (is.null(names(value))) {
     return(if (is.list(value)) lapply(value, send_nested, argument) else send_value(value, argument))
   }
-  if (!has_distinct_names(value)) {
-    refuse("In ", argument, ", each name must be given once, and none may be empty.")
-  }
-  list(names = send_text(names(value)), values = lapply(unname(as.list(value)), send_nested, argument))
+  send_by_name(value, argument, "c(a = 1, b = 2)", "parts")
 }
 
 # A list of single values of one type becomes a vector.
@@ -133,16 +130,10 @@ receive_value <- function(value) {
 }
 
 receive_table <- function(table) {
-  columns <- Map(
-    function(values, mode) {
-      if (is.list(values)) {
-        values[lengths(values) == 0] <- NA
-      }
-      values <- as.vector(unlist(c(vector(mode), values)), mode)
-      replace(values, is.na(values), NA)
-    },
-    table$columns, table$modes
-  )
+  columns <- Map(table$columns, table$modes, f = function(values, mode) {
+    values <- as.vector(unlist(c(vector(mode), replace(values, lengths(values) == 0, NA))), mode)
+    replace(values, is.na(values), NA)
+  })
   list2DF(stats::setNames(columns, table$names))
 }
 
