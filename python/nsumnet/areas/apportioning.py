@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.areas.by_area import RATIOS, SHARES, SIZES
-from nsumnet.areas.centre import totals_by_area
+from nsumnet.areas.domains import AreaSums, totals_by_area
 from nsumnet.areas.national import National
 from nsumnet.areas.rates import Rates
 from nsumnet.arrays import Array
@@ -34,8 +34,9 @@ class Whole:
     def of(cls, sample: Sample, codes: Array, areas: int, seed: int, count: int) -> "Whole":
         sampling = sample.sampling
         weights = totals_by_area(sampling.shares[None], codes, areas)[:, 0]
-        covariance = sampling.covariance(((codes == np.arange(areas)[:, None]) - weights[:, None]) * sampling.shares)
-        relative_error = np.sqrt(np.diag(covariance)) / np.maximum(weights, 1e-300)
+        less_the_whole = np.eye(areas) - weights[:, None]
+        covariance = less_the_whole @ AreaSums(sampling, codes, areas).covariance(sampling.shares) @ less_the_whole.T
+        relative_error = np.sqrt(np.diag(covariance).clip(0)) / np.maximum(weights, 1e-300)
         scores = correlated_scores(np.random.default_rng([seed, 0, 3]), correlation_of(covariance), count)
         draws = weights[:, None] * np.exp(relative_error[:, None] * scores)
         return cls(weights, draws / draws.sum(axis=0))

@@ -10,7 +10,7 @@ import pandas as pd
 from nsumnet.areas import caveats
 from nsumnet.areas.apportioning import Whole, ratios, with_sizes
 from nsumnet.areas.by_area import COLUMNS, Breakdown
-from nsumnet.areas.centre import totals_by_area
+from nsumnet.areas.domains import totals_by_area
 from nsumnet.areas.national import national_totals
 from nsumnet.areas.populations import read_populations
 from nsumnet.areas.rates import AreaModel, completed_by_area, pooled

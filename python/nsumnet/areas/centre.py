@@ -13,18 +13,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from nsumnet.areas.domains import AreaSums, totals_by_area
 from nsumnet.arrays import Array
 from nsumnet.sampling.sample import Sample
 
-__all__ = ["Centre", "totals_by_area"]
+__all__ = ["Centre"]
 
 SPREADS = np.geomspace(0.02, 1.2, 24)
 BETWEEN_AREAS = 0.4
-
-
-def totals_by_area(values: Array, codes: Array, areas: int) -> Array:
-    """(V, n) already weighted values -> (A, V). A row in no area has no weight."""
-    return np.array([np.bincount(np.maximum(codes, 0), row, areas) for row in values]).T
 
 
 def _normalised(logs: Array) -> Array:
@@ -80,9 +76,8 @@ class Centre:
         mix = np.zeros((len(self.informed), expected.shape[1]))
         mix[positions] = self.totals / self.totals.sum(axis=1, keepdims=True)
         residuals = (self.sample.known[self.reported] - mix[codes].T * total) * sampling.shares
-        design = np.array(
-            [sampling.variance(residuals * ((codes == a) - one)) for a, one in zip(positions, self.part, strict=True)]
-        )
+        sums, parts = AreaSums(sampling, codes, len(mix)), np.bincount(positions, self.part, len(mix))
+        design = np.column_stack([sums.variance_against_whole(group, parts) for group in residuals])[positions]
         squares = totals_by_area((sampling.shares**2 * total)[None], codes, len(mix))[positions]
         poisson = (squares * (1 - part) ** 2 + (squares.sum() - squares) * part**2) * self.totals.sum(axis=0)
         poisson /= self.totals.sum()

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nsumnet.areas.centre import Centre, totals_by_area
+from nsumnet.areas.centre import Centre
+from nsumnet.areas.domains import AreaSums, domain, rows_by_area, totals_by_area
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.neural.estimator import shipped, trained_part
@@ -19,7 +20,6 @@ from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.quantiles.curve import correlated_scores, correlation_of, normal_scores, through
 from nsumnet.quantiles.levels import LEVELS, bounds_reached
 from nsumnet.sampling.sample import Sample
-from nsumnet.sizes.shared_errors import shares_of_total
 
 __all__ = ["AreaModel", "Rates", "completed_by_area", "pooled"]
 
@@ -60,30 +60,28 @@ def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sam
     if sample.ranges is None:
         return completed, notes
     fewest = shipped("uneven").design.effective_respondents[0]
-    for area in range(codes.max() + 1):
-        inside = (codes == area) & (sample.sampling.weights > 0)
-        if inside.sum() < fewest:
+    for rows in rows_by_area(np.where(sample.sampling.weights > 0, codes, -1), codes.max() + 1):
+        if len(rows) < fewest:
             continue
         try:
-            own = completions_and_notes(sample.within(inside), seed)[0]
+            own = completions_and_notes(domain(sample, rows), seed)[0]
         except InputError:
             continue
         for whole, part in zip(completed, own, strict=False):
-            whole.known[:, inside], whole.hidden[:, inside] = part.known[:, inside], part.hidden[:, inside]
+            whole.known[:, rows], whole.hidden[:, rows] = part.known, part.hidden
     return completed, notes
 
 
-def _with_one_tie(sample: Sample, codes: Array, empty: Array) -> Sample:
-    """One tie for a typical respondent, in each (area, group) that has none. Exact upper limits are made so."""
-    hidden = sample.hidden.copy()
-    for area, group in np.argwhere(empty):
-        rows = np.flatnonzero((codes == area) & (sample.sampling.weights > 0) & np.isfinite(hidden[group]))
-        if len(rows):
-            weights, total = sample.sampling.shares[rows], sample.total[rows]
+def _with_one_tie(area: Sample) -> Sample:
+    """One tie for a typical respondent, in each group that has none. Exact upper limits are made so."""
+    hidden, in_use = area.hidden.copy(), area.sampling.weights > 0
+    for group in np.flatnonzero(~(hidden[:, in_use] > 0).any(axis=1)):
+        if len(rows := np.flatnonzero(in_use & np.isfinite(hidden[group]))):
+            weights, total = area.sampling.shares[rows], area.total[rows]
             unusual = abs(np.log(weights * weights.sum() / (weights @ weights)))
             unusual += abs(np.log1p(total) - np.log1p(np.average(total, weights=weights))) / 4
             hidden[group, rows[unusual.argmin()]] = 1
-    return replace(sample, hidden=hidden)
+    return replace(area, hidden=hidden)
 
 
 class AreaModel:
@@ -103,31 +101,33 @@ class AreaModel:
         weights = sample.sampling.shares
         self.known_ties = totals_by_area((sample.total * weights)[None], codes, areas)[:, 0]
         self.empty = totals_by_area(np.nan_to_num(sample.hidden) * weights, codes, areas) == 0
-        padded = _with_one_tie(self.sample, codes, self.empty)
-        self.posteriors = [trained_part(network).posterior(padded.within(codes == area)) for area in range(areas)]
+        self.domains = [domain(self.sample, rows) for rows in rows_by_area(codes, areas)]
+        self.posteriors = trained_part(network).posteriors(map(_with_one_tie, self.domains))
         self.bounds = trained_part(network).bounds["prevalence"]
 
     def _correlation(self, group: int, chosen: Array) -> Array:
         """Between the errors of the chosen areas' log rates."""
         sample = self.sample.answered(group)
-        sampling, inside = sample.sampling, self.codes == chosen[:, None]
-        ties = shares_of_total(inside * sample.hidden, sampling.weights)
-        residuals = (ties - shares_of_total(inside * sample.total, sampling.weights)) * ties.any(axis=1, keepdims=True)
-        freedom = np.array([sampling.within(one).degrees_of_freedom for one in inside])
+        weighted = np.array([sample.hidden[0], sample.total]) * sample.sampling.weights
+        totals = totals_by_area(weighted, self.codes, self.areas)[self.codes].T
+        ties, known_ties = weighted / np.maximum(totals, 1e-300)
+        residuals = (ties - known_ties) * (totals[0] > 0)
+        covariance = AreaSums(sample.sampling, self.codes, self.areas).covariance(residuals)[np.ix_(chosen, chosen)]
+        freedom = np.array([self.domains[area].answered(group).sampling.degrees_of_freedom for area in chosen])
         trust = np.sqrt(freedom / (freedom + HALF_TRUSTED))
-        by_design = correlation_of(sampling.covariance(residuals)) * np.outer(trust, trust) + np.diag(1 - trust**2)
+        by_design = correlation_of(covariance) * np.outer(trust, trust) + np.diag(1 - trust**2)
         return SHARED_TAIL + (1 - SHARED_TAIL) * by_design
 
     def _rough(self, group: int, area: int, usual: float) -> tuple[float, float]:
         """The mean and sd of the log rate of an area without a number: the usual rate, moved by what it reported."""
-        domain = self.sample.answered(group).within(self.codes == area)
-        if not domain.total @ domain.sampling.weights > 0:
+        part = self.domains[area].answered(group)
+        if not part.total @ part.sampling.weights > 0:
             return usual, AREA_SD
-        seen = Ratios.of(domain.hidden, Totals(domain, math.inf))
-        own = float(seen.log_ratio[0]) + math.log(domain.prevalence.sum())
+        seen = Ratios.of(part.hidden, Totals(part, math.inf))
+        own = float(seen.log_ratio[0]) + math.log(part.prevalence.sum())
         # Twice the standard error, since so few respondents understate it.
         variance = 4 * max(seen.variance[0], seen.independent[0])
-        variance += CLUSTER_SD**2 / (domain.sampling.degrees_of_freedom + 1)
+        variance += CLUSTER_SD**2 / (part.sampling.degrees_of_freedom + 1)
         weight = AREA_SD**2 / (AREA_SD**2 + variance)
         return usual + weight * (own - usual), math.sqrt(weight * variance)
 

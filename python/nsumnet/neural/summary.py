@@ -5,7 +5,7 @@ compute is part of the stored format: changing it changes what every saved estim
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -73,6 +73,9 @@ class Summary(ABC):
     @abstractmethod
     def posterior(self, networks: Networks, sample: Sample, cache: dict[Any, Any]) -> Posterior:
         """The networks' quantiles as they come. `cache` lets equal summaries share their work on one sample."""
+
+    def posteriors(self, networks: Networks, samples: Iterable[Sample]) -> list[Posterior]:
+        return [self.posterior(networks, sample, {}) for sample in samples]
 
     @abstractmethod
     def initial(self, rng: np.random.Generator, examples: Inputs, depth: int) -> Weights:

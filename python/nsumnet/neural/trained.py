@@ -1,7 +1,7 @@
 """Trained networks at work: from a sample to a posterior, with any conformal stretch, within the prior's bounds."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -78,7 +78,13 @@ class Trained:
 
     def posterior(self, sample: Sample, cache: dict[Any, Any] | None = None) -> Posterior:
         """`cache` lets estimators with the same summary share it, for one sample."""
-        raw = self.summary.posterior(self._networks, sample, {} if cache is None else cache)
+        return self._finished(self.summary.posterior(self._networks, sample, {} if cache is None else cache))
+
+    def posteriors(self, samples: Iterable[Sample]) -> list[Posterior]:
+        """The same for each of many samples, with one forward pass for all."""
+        return list(map(self._finished, self.summary.posteriors(self._networks, samples)))
+
+    def _finished(self, raw: Posterior) -> Posterior:
         targets = {name: self._finish(name, values) for name, values in raw.targets.items()}
         return replace(raw, targets=targets, log_prevalence=self._finish("prevalence", raw.log_prevalence))
 
