@@ -77,6 +77,7 @@ def break_down(
     census = None if populations is None else read_populations(populations, areas, survey.population)
     unsurveyed = census.unsurveyed if census else []
     names, codes = [*areas.names, *unsurveyed], areas.codes
+    sample = sample.within(codes >= 0)
 
     completed, completion_notes = completed_by_area(sample, codes, seed)
     each = DRAWS // len(completed)

@@ -6,10 +6,10 @@ each respondent as the pair (count for that group, total count for the known gro
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,6 +58,39 @@ def _outside_prior(
                 f"the data point to {WORDS.get(name, 'a prevalence')} near {value:.3g}, outside its prior"
             )
     return reasons
+
+
+class _Question(NamedTuple):
+    sample: Sample
+    survey: Inputs
+    sizes: list[Inputs]
+    groups: list[int]  # the hidden group of each example in `sizes`
+    refusals: dict[int, str]  # of the other groups
+
+
+def _stacked(parts: Sequence[Inputs]) -> Inputs:
+    return parts[0] if len(parts) == 1 else {name: np.concatenate([one[name] for one in parts]) for name in parts[0]}
+
+
+def _answers(networks: Networks, questions: Sequence[_Question]) -> Iterator[Posterior]:
+    """Each question's posterior, from one forward pass of each network."""
+    degrees = networks.run("survey", _stacked([question.survey for question in questions]))
+    by_example: Iterator[tuple[Array, str | None]] = iter(())
+    if parts := [part for question in questions for part in question.sizes]:
+        batch = _stacked(parts)
+        reasons = _outside_prior(networks.weights["size"], batch, ["prevalence"], ["prevalence"])
+        by_example = zip(networks.run("size", batch)[:, 0], reasons, strict=True)
+    for (sample, _, _, groups, refusals), degree in zip(questions, degrees, strict=True):
+        targets = {name: degree[DEGREE_TARGETS.index(name)] for name in networks.parameters}
+        sizes = np.full((len(sample.hidden), networks.levels), np.nan)
+        for group, (quantiles, reason) in zip(groups, by_example, strict=False):
+            if reason:
+                refusals[group] = reason
+            else:
+                sizes[group] = quantiles
+        yield (
+            Posterior(targets, sizes, None, refusals) if networks.has_sizes else networks.without_sizes(sample, targets)
+        )
 
 
 class Pairs(Summary):
@@ -133,7 +166,8 @@ class Pairs(Summary):
             cache[self, group] = self(sample.with_hidden(~gaps) if group is None else sample.answered(group))
         return cache[self, group]
 
-    def posterior(self, networks: Networks, sample: Sample, cache: dict[Any, Any]) -> Posterior:
+    def _question(self, networks: Networks, sample: Sample, cache: dict[Any, Any]) -> _Question | Posterior:
+        """What to ask the networks about a sample; or their refusal, if they may not speak."""
         gaps = np.asarray(np.isnan(sample.hidden).any(axis=1))
         inputs = partial(self._inputs, sample, gaps, cache)
         if reason := design_mismatch(networks.design, sample):
@@ -141,24 +175,27 @@ class Pairs(Summary):
         survey = inputs(None)["survey"]
         if reason := _outside_prior(networks.weights["survey"], survey, DEGREE_TARGETS, networks.parameters)[0]:
             return networks.refusing(sample, reason)
-        degree = networks.run("survey", survey)[0]
-        targets = {name: degree[DEGREE_TARGETS.index(name)] for name in networks.parameters}
         if not networks.has_sizes:
-            return networks.without_sizes(sample, targets)
+            return _Question(sample, survey, [], [], {})
 
-        sizes, refusals = np.full((len(gaps), networks.levels), np.nan), {}
-        batches = [] if gaps.all() else [(np.flatnonzero(~gaps).tolist(), inputs(None)["size"])]
+        groups, refusals = np.flatnonzero(~gaps).tolist(), {}
+        sizes = [inputs(None)["size"]] if groups else []
         for group in np.flatnonzero(gaps).tolist():
             if reason := design_mismatch(networks.design, sample.answered(group)):
                 refusals[group] = reason
             else:
-                batches.append(([group], inputs(group)["size"]))
-        for members, batch in batches:
-            sizes[members] = networks.run("size", batch)[:, 0]
-            reasons = _outside_prior(networks.weights["size"], batch, ["prevalence"], ["prevalence"])
-            refusals |= {group: reason for group, reason in zip(members, reasons, strict=True) if reason}
-        sizes[list(refusals)] = np.nan
-        return Posterior(targets, sizes, None, refusals)
+                groups.append(group)
+                sizes.append(inputs(group)["size"])
+        return _Question(sample, survey, sizes, groups, refusals)
+
+    def posterior(self, networks: Networks, sample: Sample, cache: dict[Any, Any]) -> Posterior:
+        question = self._question(networks, sample, cache)
+        return question if isinstance(question, Posterior) else next(_answers(networks, [question]))
+
+    def posteriors(self, networks: Networks, samples: Iterable[Sample]) -> list[Posterior]:
+        questions = [self._question(networks, sample, {}) for sample in samples]
+        answers = _answers(networks, [one for one in questions if isinstance(one, _Question)])
+        return [one if isinstance(one, Posterior) else next(answers) for one in questions]
 
     def initial(self, rng: np.random.Generator, examples: Inputs, depth: int) -> Weights:
         return network.pooled_weights(rng, examples, examples["truth"].shape[1] * (len(self.levels) + 1), depth)
