@@ -5,6 +5,7 @@ import click
 from nsumnet.cli.assess_command import assess
 from nsumnet.cli.break_down_command import break_down
 from nsumnet.cli.check_command import check
+from nsumnet.cli.combine_command import combine
 from nsumnet.cli.degrees_command import degrees
 from nsumnet.cli.estimate_command import estimate
 from nsumnet.cli.failures import Commands
@@ -23,5 +24,5 @@ def main() -> None:
     """
 
 
-for command in (estimate, break_down, degrees, check, report, train, assess):
+for command in (estimate, break_down, degrees, check, combine, report, train, assess):
     main.add_command(command)

@@ -6,7 +6,7 @@ import click
 
 from nsumnet.cli.break_down_command import area_options
 from nsumnet.cli.estimate_command import visibility_option
-from nsumnet.cli.results import check_outputs, print_notes
+from nsumnet.cli.results import check_outputs, input_file, print_notes
 from nsumnet.cli.shells import command_lines
 from nsumnet.cli.survey_options import seed_option, survey_options
 from nsumnet.reporting.document import write_report
@@ -25,6 +25,9 @@ class _Recorded(click.Command):
 @survey_options(needs_hidden=False)
 @area_options(required=False)
 @visibility_option
+@click.option(
+    "--sources", metavar="FILE", callback=input_file, help="Other estimates, as for combine. The page leads with them."
+)
 @click.option("--title", help="The report's heading.")
 @seed_option
 @click.option("--output", metavar="FILE", default="report.html", show_default=True, help="Where to write it.")

@@ -1,18 +1,19 @@
 """The options that several commands share: which survey, and which models."""
 
 import functools
+import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from nsumnet.cli.results import protect
-from nsumnet.survey.declaration import redeclared
-
-if TYPE_CHECKING:
-    from nsumnet.survey.declaration import Survey
+from nsumnet.datasets import esphs, example
+from nsumnet.survey.declaration import Survey, redeclared
+from nsumnet.survey.reading import read_survey
+from nsumnet.tables.names import CommaList, Names, split_lists
 
 Command = Callable[..., Any]
 
@@ -162,6 +163,11 @@ _DECLARATION: dict[str, dict[str, Any]] = {
         "callback": _denominators,
         "help": "The people of whom a hidden group is a part, as in 'msm=2800000:adult men'. Repeat it for each.",
     },
+    "degree": {
+        "metavar": "A,B",
+        "multiple": True,
+        "help": "The column, or columns to add up, in which respondents state how many people they know.",
+    },
     "sheet": {"metavar": "NAME", "help": "The survey's sheet in a workbook, or its data frame in an rda file."},
     "known_sheet": {"metavar": "NAME", "help": "The same, for the table of known groups."},
     "encoding": {"metavar": "NAME", "help": "Encoding of text that is not Unicode, such as cp1251."},
@@ -173,10 +179,12 @@ def _flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
-def _built_in(source: str, given: dict[str, Any]) -> "Survey":
-    from nsumnet.datasets import esphs, example
-    from nsumnet.tables.names import Names, split_lists
+def declaration_option(keyword: str) -> Callable[[Command], Command]:
+    """One of a survey's options, for a command that reads another kind of survey."""
+    return click.option(_flag(keyword), **_DECLARATION[keyword])
 
+
+def _built_in(source: str, given: dict[str, Any]) -> Survey:
     if fixed := [_flag(keyword) for keyword in given if keyword not in _ADJUSTABLE]:
         raise click.UsageError(
             f"{', '.join(fixed)} cannot be used with {source}, which brings its own declaration. "
@@ -190,45 +198,63 @@ def _built_in(source: str, given: dict[str, Any]) -> "Survey":
     return redeclared(survey, **given) if given else survey
 
 
-def _load(path: str | None, esphs: bool, example: bool, given: dict[str, Any], needs_hidden: bool) -> "Survey":
-    from nsumnet.tables.names import CommaList
-
-    if alike := given.get("alike"):
-        # A bare --alike just before SURVEY takes the file for its value.
-        if not (path or esphs or example) and os.path.isfile(alike[-1]):
-            path, alike = alike[-1], (_EVERY_GROUP,)
-        given["alike"] = _EVERY_GROUP in alike or [CommaList(value) for value in alike]
-    sources = [name for name, chosen in (("SURVEY", path), ("--esphs", esphs), ("--example", example)) if chosen]
-    if len(sources) != 1:
-        raise click.UsageError("Give exactly one of a SURVEY file, --esphs and --example.")
-    for keyword in given.keys() & {"hidden", "replicate_weights"}:
-        given[keyword] = [CommaList(value) for value in given[keyword]]
-    if not path:
-        return _built_in(sources[0], given)
-    needed = ("known", "population", "hidden") if needs_hidden else ("known", "population")
-    if absent := [_flag(keyword) for keyword in needed if keyword not in given]:
+def _from_file(path: str, given: dict[str, Any], needs_hidden: bool) -> Survey:
+    needed = {
+        "--known (or --degree)": given.keys() & {"known", "degree"},
+        "--population": "population" in given,
+        "--hidden": "hidden" in given or not needs_hidden,
+    }
+    if absent := [flag for flag, is_given in needed.items() if not is_given]:
         raise click.UsageError(f"A SURVEY file also needs {', '.join(absent)}.")
-    from nsumnet.survey.reading import read_survey
-
-    protect(path, given["known"])
+    protect(path, given.get("known", path))
     return read_survey(path, **{"hidden": (), **given})
 
 
-def survey_options(*, needs_hidden: bool = True) -> Callable[[Command], Command]:
-    """Give a command the arguments that declare a survey. It is called with the result as `survey`."""
+def declared_by_flags(options: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The SURVEY argument, and the keywords of `read_survey` that flags give."""
+    path = options["survey"]
+    given = {keyword: options[keyword] for keyword in _DECLARATION if options[keyword] not in (None, (), False)}
+    if alike := given.get("alike"):
+        # A bare --alike just before SURVEY takes the file for its value.
+        if not (path or options["esphs"] or options["example"]) and os.path.isfile(alike[-1]):
+            path, alike = alike[-1], (_EVERY_GROUP,)
+        given["alike"] = _EVERY_GROUP in alike or [CommaList(value) for value in alike]
+    for keyword in given.keys() & {"hidden", "replicate_weights", "degree"}:
+        given[keyword] = [CommaList(value) for value in given[keyword]]
+    return path, given
+
+
+def survey_options(*, needs_hidden: bool = True, optional: bool = False) -> Callable[[Command], Command]:
+    """Give a command the arguments that declare a survey. It is called with the result as `survey`.
+
+    An `optional` survey is None if none is named. A flag is then handed on as text, if the command has a parameter
+    of that name.
+    """
 
     def decorate(command: Command) -> Command:
+        own = _DECLARATION.keys() & inspect.signature(command).parameters.keys()
+
         @functools.wraps(command)
-        def with_survey(survey: str | None, esphs: bool, example: bool, **options: Any) -> Any:
-            declared = {keyword: options.pop(keyword) for keyword in _DECLARATION}
-            given = {keyword: value for keyword, value in declared.items() if value not in (None, (), False)}
-            return command(survey=_load(survey, esphs, example, given, needs_hidden), **options)
+        def with_survey(**options: Any) -> Any:
+            path, given = declared_by_flags(options)
+            named = {"SURVEY": path, "--esphs": options["esphs"], "--example": options["example"]}
+            sources = [name for name, chosen in named.items() if chosen]
+            others = {name: value for name, value in options.items() if name not in (*_DECLARATION, "esphs", "example")}
+            others |= dict.fromkeys(own)
+            if optional and not sources:
+                if stray := [_flag(keyword) for keyword in given if keyword not in own]:
+                    raise click.UsageError(f"{', '.join(stray)} can only be used with a SURVEY. Name one.")
+                return command(**others | {keyword: ",".join(texts) for keyword, texts in given.items()})
+            if len(sources) != 1:
+                raise click.UsageError("Give exactly one of a SURVEY file, --esphs and --example.")
+            survey = _from_file(path, given, needs_hidden) if path else _built_in(sources[0], given)
+            return command(**others | {"survey": survey})
 
         parameters = [
             click.argument("survey", required=False),
             click.option("--esphs", is_flag=True, help="Use Rwanda's 2011 survey instead of a file."),
             click.option("--example", is_flag=True, help="Use a simulated survey instead of a file."),
-            *(click.option(_flag(keyword), **settings) for keyword, settings in _DECLARATION.items()),
+            *map(declaration_option, _DECLARATION),
         ]
         decorated: Command = with_survey
         for parameter in reversed(parameters):
