@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
 from nsumnet.overdispersed.maximum import maximise
-from nsumnet.overdispersed.negative_binomial import chance_between, draw_between
+from nsumnet.overdispersed.negative_binomial import Laws, chance_between
 from nsumnet.overdispersed.objective import Objective
 from nsumnet.sampling.variance import Sampling
 
@@ -15,14 +15,21 @@ def nbinom(mean, shape):
 
 @pytest.mark.parametrize(
     ("lower", "upper", "mean", "shape"),
-    [(2, 5, 1.0, 0.5), (0, 3, 40.0, 2.0), (11, np.inf, 0.01, 50.0), (6, 10, 900.0, 200.0), (0, np.inf, 3.0, 1.0)],
+    [
+        (2, 5, 1.0, 0.5),
+        (0, 3, 40.0, 2.0),
+        (11, np.inf, 0.01, 50.0),
+        (6, 10, 900.0, 200.0),
+        (0, np.inf, 3.0, 1.0),
+        (60, 70, 30.0, 2.0),
+    ],
 )
 def test_chances_and_draws_between_limits_are_the_negative_binomials(lower, upper, mean, shape):
     counts = np.arange(lower, min(upper, 500) + 1)
     chances = nbinom(mean, shape).pmf(counts)
     arguments = [np.full(4000, float(one)) for one in (lower, upper, mean, shape)]
     assert chance_between(*arguments)[0] == pytest.approx(chances.sum(), rel=1e-8, abs=0)
-    drawn = draw_between(np.random.default_rng(0), *arguments)
+    drawn = Laws(*arguments[2:]).draw_between(np.random.default_rng(0), *arguments[:2], np.arange(4000) % 3)
     assert lower <= drawn.min() <= drawn.max() <= upper
     assert np.abs((drawn[:, None] <= counts).mean(axis=0) - chances.cumsum() / chances.sum()).max() < 0.03
 

@@ -15,7 +15,7 @@ from nsumnet.errors import NotApplicableError
 from nsumnet.output.wording import option
 from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
 from nsumnet.overdispersed.maximum import Maximum, maximise
-from nsumnet.overdispersed.negative_binomial import draw_between
+from nsumnet.overdispersed.negative_binomial import Laws
 from nsumnet.overdispersed.open_bands import refuse_yes_or_no, with_guesses
 from nsumnet.sampling.sample import Ranges, Sample
 
@@ -38,7 +38,7 @@ class Completions(Sequence[Sample]):
         if isinstance(at, slice):
             return Completions(self._sample, self._ranges, self._drawn, self._draws[at])
         values, counts, known = self._draws[at], self._ranges.lower.astype(float), len(self._sample.known)
-        counts[self._drawn] = values
+        counts.put(self._drawn, values)
         np.minimum(counts, self._ranges.caps[:, None], out=counts)
         return replace(self._sample, known=counts[:known], hidden=counts[known:], ranges=None)
 
@@ -47,13 +47,15 @@ def _draw(rng: np.random.Generator, likelihood: Likelihood, parameters: Paramete
     """(G, n) counts, with NaN where the limits are."""
     nodes, counts = likelihood.nodes(parameters), likelihood.lower.copy()
     prior = nodes.log_prior(parameters.sigma)
+    # One for each group at each node.
+    means = np.exp((parameters.log_rate[:, None] + nodes.x).clip(-200, 200))
+    laws = Laws(means.ravel(), parameters.shape.repeat(len(nodes.x)))
     for rows, logs in likelihood.at_nodes(parameters, nodes):
         below = normalised(logs + prior)[0].cumsum(axis=1)[:, :-1]
-        x = nodes.x[(below < rng.random((len(below), 1))).sum(axis=1)]
+        node = (below < rng.random((len(below), 1))).sum(axis=1)
         lower, upper = likelihood.lower[:, rows], likelihood.upper[:, rows]
-        inexact = group, respondent = np.nonzero(lower < upper)
-        mean = np.exp((parameters.log_rate[group] + x[respondent]).clip(-200, 200))
-        counts[:, rows][inexact] = draw_between(rng, lower[inexact], upper[inexact], mean, parameters.shape[group])
+        inexact, law = lower < upper, np.arange(likelihood.groups)[:, None] * len(nodes.x) + node
+        counts[:, rows][inexact] = laws.draw_between(rng, lower[inexact], upper[inexact], law[inexact])
     return counts
 
 
@@ -82,7 +84,8 @@ def completions_and_notes(sample: Sample, seed: int, *, guesses: bool = True) ->
     maximum, inexact = maximise(likelihood, sample.sampling), likelihood.lower < likelihood.upper
     pairs = drawn_counts(sample, likelihood, maximum, seed)
     draws = [(guessed if guesses else plain)[inexact] for plain, guessed in pairs]
-    return Completions(sample, sample.ranges, (sample.ranges.lower < sample.ranges.upper) & used, draws), maximum.notes
+    drawn = np.flatnonzero((sample.ranges.lower < sample.ranges.upper) & used)
+    return Completions(sample, sample.ranges, drawn, draws), maximum.notes
 
 
 def completions(sample: Sample, seed: int) -> Sequence[Sample]:

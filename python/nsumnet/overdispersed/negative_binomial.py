@@ -4,9 +4,10 @@ import numpy as np
 
 from nsumnet.arrays import Array
 
-__all__ = ["chance_between", "draw_between", "log_coefficient"]
+__all__ = ["Laws", "chance_between", "log_coefficient"]
 
 LARGEST = 1e9  # of a drawn count
+REMEMBERED = 64  # tails are kept for the counts below this
 
 
 def log_coefficient(count: Array, shape: float) -> Array:
@@ -35,19 +36,41 @@ def chance_between(lower: Array, upper: Array, mean: Array, shape: Array) -> Arr
     return np.abs(_tail(upper, mean, shape, above) - _tail(lower - 1, mean, shape, above))
 
 
-def draw_between(rng: np.random.Generator, lower: Array, upper: Array, mean: Array, shape: Array) -> Array:
-    """A count between each pair of limits. All are (N,)."""
-    counts = rng.poisson(np.minimum(mean * rng.standard_gamma(shape) / shape, LARGEST)).astype(float)
-    # A free draw that falls inside its limits stands. For the others, bisection inverts the distribution function.
-    again = np.flatnonzero((counts < lower) | (counts > upper))
-    lower, upper, mean, shape = lower[again].astype(float), upper[again].astype(float), mean[again], shape[again]
-    above, uniform = upper > mean, rng.random(len(again))
-    target = uniform * _tail(lower - 1, mean, shape, above) + (1 - uniform) * _tail(upper, mean, shape, above)
-    upper = np.minimum(upper, np.maximum(lower, LARGEST))
-    while len(at := np.flatnonzero(lower < upper)):
-        middle = np.floor(np.minimum((lower[at] + upper[at]) / 2, 2 * lower[at] + 1))
-        tail = _tail(middle, mean[at], shape[at], above[at])
-        reached = np.where(above[at], tail <= target[at], tail >= target[at])
-        lower[at], upper[at] = np.where(reached, lower[at], middle + 1), np.where(reached, middle, upper[at])
-    counts[again] = lower
-    return counts
+class Laws:
+    """Several negative binomials. Many answers share one, so each of its tails is worked out once."""
+
+    def __init__(self, mean: Array, shape: Array) -> None:
+        self.mean, self.shape = mean, shape
+        # By law and side: the counts from -1 up, and last infinity.
+        self._tails = np.full((len(mean), 2, REMEMBERED + 2), np.nan)
+        self._tails[:, :, -1] = 1, 0
+
+    def _tail(self, count: Array, law: Array, above: Array) -> Array:
+        place = (2 * law + above) * (REMEMBERED + 2) + np.minimum(count, REMEMBERED).astype(int) + 1
+        tail, large = self._tails.take(place), (count >= REMEMBERED) & (count < np.inf)
+        new = np.flatnonzero(np.isnan(tail) | large)
+        tail[new] = _tail(count[new], self.mean[law[new]], self.shape[law[new]], above[new])
+        small = new[~large[new]]
+        self._tails.put(place[small], tail[small])
+        return tail
+
+    def draw_between(self, rng: np.random.Generator, lower: Array, upper: Array, law: Array) -> Array:
+        """A count between each pair of limits, from the law at each position. All are (N,)."""
+        mean, shape = self.mean[law], self.shape[law]
+        counts = rng.poisson(np.minimum(mean * rng.standard_gamma(shape) / shape, LARGEST)).astype(float)
+        # A free draw that falls inside its limits stands. For the others, bisection inverts the distribution function.
+        again = np.flatnonzero((counts < lower) | (counts > upper))
+        lower, upper, law = lower[again].astype(float), upper[again].astype(float), law[again]
+        above, uniform = upper > mean[again], rng.random(len(again))
+        target = uniform * self._tail(lower - 1, law, above) + (1 - uniform) * self._tail(upper, law, above)
+        upper = np.minimum(upper, np.maximum(lower, LARGEST))
+        while len(again):
+            middle = np.floor(np.minimum((lower + upper) / 2, 2 * lower + 1))
+            tail = self._tail(middle, law, above)
+            reached = np.where(above, tail <= target, tail >= target) | (lower == upper)
+            lower, upper = np.where(reached, lower, middle + 1), np.where(reached, middle, upper)
+            counts[again], undecided = lower, np.flatnonzero(lower < upper)
+            again, lower, upper, law, above, target = (
+                one[undecided] for one in (again, lower, upper, law, above, target)
+            )
+        return counts
