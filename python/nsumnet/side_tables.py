@@ -161,11 +161,12 @@ def _is_entry(name: Any, number: Any, key: Key) -> bool:
 
 
 def _entries(
-    frame: pd.DataFrame, keys: Sequence[Key], keyword: str, header: str, whole: float
+    table: Table, keys: Sequence[Key], keyword: str, header: str, whole: float
 ) -> tuple[list[Entry], list[str]]:
     def is_key(cell: Any) -> bool:
         return any(key.find(cell) is not None for key in keys)
 
+    frame = table.frame
     if frame.empty:
         return [], []
     is_across = len(frame) == len(keys) == 1 and all(is_number(cell) or is_blank(cell) for cell in frame.iloc[0])
@@ -182,6 +183,7 @@ def _entries(
     for key in keys:
         keys_at.append(_key_column(frame, key, keys_at, keyword))
     numbers_at, notes = _number_column(frame, keys_at, keyword, header, whole)
+    table.check_unmerged(frame.columns[numbers_at])
     rows = list(frame.itertuples(index=False, name=None))
     if _is_entry(frame.columns[keys_at[0]], frame.columns[numbers_at], keys[0]):
         rows.insert(0, tuple(frame.columns))
@@ -217,6 +219,6 @@ def read_keyed(
         spellings = [spelling for key in keys for spelling in key.spellings]
         table = _table(given, keyword, spellings, sheet, encoding, keyed=True)
         limits.check_side_table(table.frame.size, option(keyword))
-        entries, on_columns = _entries(table.frame, keys, keyword, header, whole)
+        entries, on_columns = _entries(table, keys, keyword, header, whole)
         notes = [*table.notes, *on_columns]
     return Keyed(entries, decimal or shown_mark(entry.number for entry in entries), notes)

@@ -70,7 +70,7 @@ def test_a_far_cell_is_named_and_takes_no_room(read, same, answers, place):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     same(survey)
-    assert re.search(f"Stray cells .*: 7 in row {re.sub('[A-Z]', '', place)}", survey.notes[1])
+    assert re.search(f"Stray cells .*: “7” in row {re.sub('[A-Z]', '', place)}", survey.notes[1])
     assert peak < 50e6
 
 
@@ -167,7 +167,7 @@ def test_an_ods_workbook_with_repeats_and_far_cells(read, same, answers):
     body[1][7:] = ['<table:table-cell office:value-type="float" office:value="2" table:number-columns-repeated="2"/>']
     survey = read(ods({"About": [["Made up"], *far], "Answers": [*body, *far]}))
     same(survey)
-    assert "'x' in row 1000062" in survey.notes[1]
+    assert "“x” in row 1000062" in survey.notes[1]
 
 
 def test_a_formula_without_a_value_in_an_ods_workbook(read, answers):

@@ -9,12 +9,14 @@ import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import IO, Any
 from xml.etree import ElementTree
 
 from nsumnet.errors import InputError
 from nsumnet.formats.formulas import UNCALCULATED, check_formulas
+from nsumnet.formats.layout import Merged, as_shown
 from nsumnet.tables import limits
 from nsumnet.tables.cells import Numbered, to_frame
 from nsumnet.tables.table import HEAD, Request, Table, reading
@@ -24,8 +26,40 @@ _OFFICE, _TABLE, _TEXT = (
 )
 _LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
-# A row's number, how many times it is repeated, and its values by column.
-_Run = tuple[int, int, dict[int, Any]]
+
+@dataclass
+class _Sheet:
+    # Each is the number of a row, that of the row after its repeats, and its values by column.
+    runs: list[tuple[int, int, dict[int, Any]]] = field(default_factory=list)
+    merged: list[Merged] = field(default_factory=list)
+    hidden: list[range] = field(default_factory=list)
+    next_row: int = 1
+
+    def add(self, row: ElementTree.Element, request: Request) -> None:
+        values, column, number = {}, 0, self.next_row
+        for cell in row:
+            repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            if (value := _value(cell)) != "":
+                limits.check_shape(1, column + repeats, f"A sheet of {request.path}")
+                values.update(dict.fromkeys(range(column, column + repeats), value))
+                if spanned := cell.get(f"{_TABLE}number-rows-spanned"):
+                    self.merged.append(Merged(number, number + int(spanned) - 1, column))
+            column += repeats
+        self.next_row += int(row.get(f"{_TABLE}number-rows-repeated", 1))
+        if values:
+            self.runs.append((number, self.next_row, values))
+            if row.get(f"{_TABLE}visibility", "visible") != "visible":
+                self.hidden.append(range(number, self.next_row))
+
+    def columns(self) -> list[int]:
+        """Those that hold a value. The others are closed up."""
+        return sorted({column for _, _, values in self.runs for column in values})
+
+    def rows(self) -> Iterator[Numbered]:
+        columns = self.columns()
+        for first, stop, values in self.runs:
+            row = [values.get(column, "") for column in columns]
+            yield from ((number, row) for number in range(first, stop))
 
 
 def _text(element: ElementTree.Element) -> str:
@@ -36,12 +70,13 @@ def _text(element: ElementTree.Element) -> str:
 def _value(cell: ElementTree.Element) -> Any:
     kind = cell.get(f"{_OFFICE}value-type")
     if cell.get(_LIBREOFFICE_TYPE) == "error":
-        return ""
+        return _text(cell).strip() or "#VALUE!"
     with suppress(KeyError, ValueError):
         if kind in ("float", "percentage", "currency"):
             return float(cell.attrib[f"{_OFFICE}value"])
         if kind == "date":
-            return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+            moment = datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+            return moment.date() if moment.time() == datetime.time() else moment
         if kind == "boolean":
             return cell.attrib[f"{_OFFICE}boolean-value"] == "true"
     lines = cell.findall(f"{_TEXT}p")
@@ -50,38 +85,15 @@ def _value(cell: ElementTree.Element) -> Any:
     return "\n".join(map(_text, lines)) or cell.get(f"{_OFFICE}string-value", "")
 
 
-def _values(row: ElementTree.Element, request: Request) -> dict[int, Any]:
-    values, column = {}, 0
-    for cell in row:
-        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        if (value := _value(cell)) != "":
-            limits.check_shape(1, column + repeats, f"A sheet of {request.path}")
-            values.update(dict.fromkeys(range(column, column + repeats), value))
-        column += repeats
-    return values
-
-
-def _sheets(content: IO[bytes], request: Request) -> dict[str, list[_Run]]:
-    sheets, runs, number = {}, [], 1
+def _sheets(content: IO[bytes], request: Request) -> dict[str, _Sheet]:
+    sheets, sheet = {}, _Sheet()
     for _, element in ElementTree.iterparse(io.TextIOWrapper(content, "utf-8", "backslashreplace")):
         if element.tag == f"{_TABLE}table-row":
-            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-            if values := _values(element, request):
-                runs.append((number, repeats, values))
-            number += repeats
+            sheet.add(element, request)
             element.clear()
         elif element.tag == f"{_TABLE}table":
-            sheets[element.get(f"{_TABLE}name", "")] = runs
-            runs, number = [], 1
+            sheets[element.get(f"{_TABLE}name", "")], sheet = sheet, _Sheet()
     return sheets
-
-
-def _rows(runs: list[_Run]) -> Iterator[Numbered]:
-    """With the empty columns closed up."""
-    columns = sorted({column for _, _, values in runs for column in values})
-    for first, repeats, values in runs:
-        row = [values.get(column, "") for column in columns]
-        yield from ((number, row) for number in range(first, first + repeats))
 
 
 def read_ods(request: Request) -> Table:
@@ -90,7 +102,11 @@ def read_ods(request: Request) -> Table:
             raise InputError(f"{request.path} is an OpenDocument text or drawing. Save the table as ods, xlsx or CSV.")
         with archive.open("content.xml") as content:
             sheets = _sheets(content, request)
-    heads = {name: [row for _, row in islice(_rows(runs), HEAD)] for name, runs in sheets.items() if runs}
+    heads = {name: [row for _, row in islice(sheet.rows(), HEAD)] for name, sheet in sheets.items() if sheet.runs}
     name, notes = request.choose(heads)
-    frame, more = to_frame(_rows(sheets[name]), request)
-    return Table(frame, notes + more + check_formulas(frame, request))
+    sheet = sheets[name]
+    frame, more = to_frame(sheet.rows(), request)
+    positions = {column: at for at, column in enumerate(sheet.columns())}
+    merged = [cell._replace(column=positions[cell.column]) for cell in sheet.merged]
+    hidden = [number for run in sheet.hidden for number in run]
+    return as_shown(frame, notes + more + check_formulas(frame, request), merged, hidden, request)

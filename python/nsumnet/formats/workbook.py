@@ -1,7 +1,7 @@
 """Excel's xlsx and xls files."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import count, islice
@@ -9,8 +9,9 @@ from typing import Any
 
 from nsumnet.errors import InputError
 from nsumnet.formats.formulas import check_formulas, doubt_formulas
+from nsumnet.formats.layout import Merged, as_shown
 from nsumnet.formats.signatures import check_office_file
-from nsumnet.formats.xlsx import mend
+from nsumnet.formats.xlsx import Sheet, mend
 from nsumnet.output.wording import listing, quote
 from nsumnet.tables.cells import Numbered, to_frame
 from nsumnet.tables.table import HEAD, Request, Table, reading
@@ -37,11 +38,11 @@ def _chosen_sheet(
     return name, notes
 
 
-def _xlsx_rows(book: Any, row_numbers: dict[str, list[int]], name: str) -> Iterator[Numbered]:
+def _xlsx_rows(book: Any, sheets: Mapping[str, Sheet], name: str) -> Iterator[Numbered]:
     sheet = book.get_sheet_by_name(name)
     if sheet.end is not None:
         width = sheet.end[1] + 1
-        for number, row in zip(row_numbers.get(name) or count(1), sheet.iter_rows(), strict=False):
+        for number, row in zip(sheets.get(name, Sheet()).row_numbers or count(1), sheet.iter_rows(), strict=False):
             if row.count("") < len(row):
                 yield number, [""] * (width - len(row)) + row
 
@@ -57,12 +58,13 @@ def read_xlsx(request: Request) -> Table:
             mended = mend(file, request.path, repack=True)
             book = CalamineWorkbook.from_filelike(mended.file)
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        rows = partial(_xlsx_rows, book, mended.row_numbers)
+        rows = partial(_xlsx_rows, book, mended.sheets)
         name, notes = _chosen_sheet(names, rows, request)
         frame, more = to_frame(rows(name), request)
     more += check_formulas(frame, request) if mended.has_uncalculated else []
-    more += doubt_formulas(frame, mended.doubtful_zeros.get(name, ()), "are saved with the value 0", request)
-    return Table(frame, notes + more)
+    sheet = mended.sheets.get(name, Sheet())
+    more += doubt_formulas(frame, sheet.doubtful_zeros, "are saved with the value 0", request)
+    return as_shown(frame, notes + more, sheet.merged, sheet.hidden, request)
 
 
 def _xls_value(cell: Any, date_mode: int) -> Any:
@@ -70,20 +72,18 @@ def _xls_value(cell: Any, date_mode: int) -> Any:
 
     if cell.ctype == xlrd.XL_CELL_DATE:
         with suppress(OverflowError, ValueError):
-            return xlrd.xldate_as_datetime(cell.value, date_mode)
-    return (
-        ""
-        if cell.ctype == xlrd.XL_CELL_ERROR
-        else bool(cell.value)
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN
-        else cell.value
-    )
+            moment = xlrd.xldate_as_datetime(cell.value, date_mode)
+            return moment if cell.value % 1 else moment.date()
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+    return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
 
 def _xls_rows(book: Any, name: str) -> Iterator[Numbered]:
     sheet = book.sheet_by_name(name)
     for at in range(sheet.nrows):
-        if row := [_xls_value(cell, book.datemode) for cell in sheet.row(at)]:
+        row = [_xls_value(cell, book.datemode) for cell in sheet.row(at)]
+        if row.count("") < len(row):
             yield at + 1, row + [""] * (sheet.ncols - len(row))
 
 
@@ -95,10 +95,18 @@ def read_xls(request: Request) -> Table:
         content = file.read()
         check_office_file(content, request.path)
         options = {"on_demand": True, "ragged_rows": True, "encoding_override": request.encoding}
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), **options)
+        opened = partial(xlrd.open_workbook, file_contents=content, logfile=io.StringIO(), **options)
+        book = opened()
         name, notes = _chosen_sheet(book.sheet_names(), partial(_xls_rows, book), request)
         frame, more = to_frame(_xls_rows(book, name), request)
     # Only a formula gives text that is empty.
     cells = (pair for row in book.sheet_by_name(name).get_rows() for pair in enumerate(row))
     valueless = {at for at, cell in cells if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value}
-    return Table(frame, notes + more + doubt_formulas(frame, valueless, "have no value", request))
+    more += doubt_formulas(frame, valueless, "have no value", request)
+    merged, hidden = [], []
+    # The layout is stored with the styles, which some programs write in ways that xlrd refuses.
+    with suppress(Exception):
+        sheet = opened(formatting_info=True).sheet_by_name(name)
+        merged = [Merged(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells]
+        hidden = [at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden]
+    return as_shown(frame, notes + more, merged, hidden, request)

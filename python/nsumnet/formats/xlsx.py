@@ -7,13 +7,15 @@ far cells has its empty rows and columns closed up. It also reads a formula's sa
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from nsumnet.errors import InputError
 from nsumnet.formats.formulas import UNCALCULATED
+from nsumnet.formats.layout import Merged
 from nsumnet.tables import limits
 
 # A sheet with this many empty rows or columns is closed up.
@@ -30,8 +32,10 @@ _FORMULA = re.compile(
     rb"(?:<(?:\w+:)?v\b[^<>]*?(?:/>|>(?P<value>[^<]*)</(?:\w+:)?v>))?\s*</(?:\w+:)?c>"
 )
 _HAS_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-# calamine refuses errors that it does not know, such as #SPILL!.
-_ERROR = re.compile(rb"""(\bt=["']e["'][^<>]*>(?:(?!</(?:\w+:)?c>).)*?<(?:\w+:)?v>)#(?!N/A<)[^<]*""", re.DOTALL)
+# calamine reads an error such as #REF! as an empty cell, and refuses one that it does not know.
+_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*?\br=["'](\d{1,18})""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?\bref=["']([A-Z]{1,9})(\d{1,18}):[A-Z]+(\d{1,18})""")
 
 
 def _chunks(part: IO[bytes]) -> Iterator[bytes]:
@@ -76,6 +80,8 @@ class _Part:
     unplaced: int = 0
     unsaved: bool = False
     damaged: bool = False
+    hidden: set[int] = field(default_factory=set)
+    ranges: list[tuple[bytes, bytes, bytes]] = field(default_factory=list)
 
     def scan(self, chunk: bytes) -> None:
         if found := _CELL.findall(chunk):
@@ -91,8 +97,10 @@ class _Part:
                 (self.zero if formula["value"] in (b"0", b"0.0") else self.other).add(_column_of(formula))
             self.unsaved |= _is_unsaved(formula)
         self.damaged |= (b">#" in chunk and bool(_ERROR.search(chunk))) or _valid_text(chunk) != chunk
+        self.hidden.update(map(int, _HIDDEN.findall(chunk) if b"hidden=" in chunk else ()))
+        self.ranges += _MERGED.findall(chunk) if b"mergeCell" in chunk else []
 
-    @property
+    @cached_property
     def is_sparse(self) -> bool:
         if not self.cells or self.unplaced:
             return False
@@ -102,10 +110,26 @@ class _Part:
     def all_zero(self) -> set[bytes]:
         return self.zero - self.other
 
-    def positions(self, letters: set[bytes]) -> list[int]:
-        """Of columns, from 0, once the sheet is mended."""
-        columns = [_column(name) for name in letters if name]
-        return [sorted(self.columns).index(column) if self.is_sparse else column - 1 for column in columns]
+    @cached_property
+    def positions(self) -> dict[int, int]:
+        """Where each column is, from 0, once the sheet is mended."""
+        return {column: at for at, column in enumerate(sorted(self.columns))} if self.is_sparse else {}
+
+    def position(self, letters: bytes) -> int:
+        return self.positions.get(_column(letters), _column(letters) - 1)
+
+    def sheet(self, is_stale: bool) -> "Sheet":
+        zeros = self.zero & self.other if is_stale else self.all_zero
+        return Sheet(
+            sorted(self.rows) if self.is_sparse else [],
+            [self.position(letters) for letters in zeros if letters],
+            [
+                Merged(int(first), int(last), self.position(letters))
+                for letters, first, last in self.ranges
+                if _column(letters) in self.columns
+            ],
+            self.hidden,
+        )
 
     def check_size(self, path: Path) -> None:
         rows, columns = ((len if self.is_sparse else max)(places or {1}) for places in (self.rows, self.columns))
@@ -137,16 +161,19 @@ def _closed_up(chunk: bytes, rows: dict[int, int], columns: dict[int, bytes]) ->
     return _CELL.sub(move, _EMPTY.sub(b"", chunk))
 
 
-@dataclass(frozen=True)
-class Mended:
+class Sheet(NamedTuple):
+    row_numbers: Sequence[int] = ()  # those that its rows had, if it was closed up
+    doubtful_zeros: Sequence[int] = ()  # the columns with formulas whose saved value of 0 may or may not be true
+    merged: Sequence[Merged] = ()
+    hidden: Collection[int] = ()
+
+
+class Mended(NamedTuple):
     """A workbook that calamine can read."""
 
     file: IO[bytes]
-    # By the name of each sheet that was closed up, the numbers that its rows had.
-    row_numbers: dict[str, list[int]]
+    sheets: Mapping[str, Sheet]
     has_uncalculated: bool
-    # By sheet, the positions of columns with formulas whose saved value of 0 may or may not be true.
-    doubtful_zeros: dict[str, list[int]]
 
 
 def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -188,9 +215,7 @@ def mend(file: IO[bytes], path: Path, *, repack: bool = False) -> Mended:
                     with archive.open(name) as source, copy.open(name, "w") as target:
                         target.writelines(_rewritten(source, part, part.all_zero if is_stale else set()))
     file.seek(0)
-    row_numbers = {name: sorted(part.rows) for name, part in by_sheet.items() if part.is_sparse}
-    zeros = {name: part.zero & part.other if is_stale else part.all_zero for name, part in by_sheet.items()}
-    return Mended(file, row_numbers, uncalculated, {name: by_sheet[name].positions(zeros[name]) for name in zeros})
+    return Mended(file, {name: part.sheet(bool(is_stale)) for name, part in by_sheet.items()}, uncalculated)
 
 
 def _rewritten(source: IO[bytes], part: _Part, never_calculated: set[bytes]) -> Iterator[bytes]:
@@ -198,7 +223,7 @@ def _rewritten(source: IO[bytes], part: _Part, never_calculated: set[bytes]) -> 
     columns = {column: _letters(at) for at, column in enumerate(sorted(part.columns), start=1)}
     for chunk in _chunks(source):
         if part.damaged:
-            chunk = _ERROR.sub(rb"\1#N/A", _valid_text(chunk))
+            chunk = _ERROR.sub(rb"\1str", _valid_text(chunk))
         if part.unsaved or never_calculated:
             chunk = _marked(chunk, never_calculated)
         yield _closed_up(chunk, rows, columns) if rows else chunk

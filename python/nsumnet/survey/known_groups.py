@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from nsumnet.errors import InputError
+from nsumnet.output.free_text import free_text
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.side_tables import Key, read_keyed
 from nsumnet.tables import limits
@@ -38,7 +39,7 @@ def read_sizes(
         if is_blank(size) and name in asked:
             continue
         if is_blank(size) and is_table:
-            unsized.append(quote(name))
+            unsized.append(quote(name) if name in columns else free_text(name))
         elif str(name) in sizes:
             raise InputError(f"{option('known')} lists {quote(name)} twice. Keep one of its sizes.")
         else:

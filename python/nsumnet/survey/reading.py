@@ -105,7 +105,8 @@ def read_survey(
     counts = {position_of(name, columns, part) for part in ("known", "hidden") for name in lists[part]}
     at = {part: position_of(name, columns, part) for part, name in design.items() if name is not None}
     numeric |= {at["weights"]} if "weights" in at else set()
-    frame, value_labels = typed(table, numeric, set(at.values()), decimal), table.labels
+    verbatim = counts if blank_is_zero or bands is not None else ()
+    frame, value_labels = typed(table, numeric, set(at.values()), decimal, verbatim), table.labels
     if blank_is_zero:
         marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
         frame, given["missing_codes"] = told_from_blanks(frame, marked, missing_codes)

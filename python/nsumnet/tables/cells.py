@@ -10,7 +10,8 @@ import pandas as pd
 
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.output.wording import FILE_ROW, counted, listing, quote
+from nsumnet.output.free_text import free_text
+from nsumnet.output.wording import FILE_ROW, counted, listing
 from nsumnet.tables import limits
 from nsumnet.tables.header import extra_header_rows, filled, find_header, is_filled
 from nsumnet.tables.numbers import is_number
@@ -46,7 +47,7 @@ class _Body:
             for number, row in batch:
                 beside = not any(map(is_filled, islice(row, named)))
                 if beside or (number - self.last > HEAD and filled(row) == 1 and not self.request.matches(row)):
-                    self.stray += [f"{quote(cell)} in row {number}" for cell in row if is_filled(cell)]
+                    self.stray += [f"{free_text(_name(cell))} in row {number}" for cell in row if is_filled(cell)]
                     continue
                 if len(row) > width and filled(row[width:]):
                     raise InputError(
@@ -101,6 +102,6 @@ def to_frame(rows: Iterable[Numbered], request: Request, *, row_names: bool = Fa
     while end and _is_remark(list(cells[end - 1, 1:]), request):
         end -= 1
     if end < len(cells):
-        notes.append(f"Text below the table in {path} was not read: {listing(map(quote, cells[end:, 1]), 3)}.")
+        notes.append(f"Text below the table in {path} was not read: {listing(map(free_text, cells[end:, 1]), 3)}.")
     index = pd.Index(cells[:end, 0].astype(int), name=FILE_ROW)
     return pd.DataFrame(cells[:end, 1:], index=index, columns=names, dtype=object, copy=False), notes + body.notes()

@@ -1,7 +1,7 @@
 """What the readers of all formats share: what is sought in a file, what is found, and how failure is reported."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -83,6 +83,15 @@ class Table:
     labels: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
     # Which of the empty cells those are, by column position.
     declared_missing: Mapping[int, Array] = field(default_factory=dict)
+    # What the file says that each column holds, in words.
+    variable_labels: Mapping[str, str] = field(default_factory=dict)
+    # The columns in which one cell of a sheet stands for several rows.
+    merged: Collection[str] = ()
+
+    def check_unmerged(self, name: Any) -> None:
+        """A number beside several rows may be that of each, or of all together."""
+        if name in self.merged:
+            raise InputError(f"Column {quote(name)} has merged cells. Unmerge them, and give each row its own number.")
 
 
 @contextmanager
