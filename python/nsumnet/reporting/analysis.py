@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from nsumnet.consensus.agreed_sizes import Consensus
+from nsumnet.consensus.combining import combine
 from nsumnet.errors import NotApplicableError
 from nsumnet.output.wording import quote
 from nsumnet.reporting.plain_words import in_words
@@ -57,6 +59,12 @@ class Analysis:
     @cached_property
     def every_model(self) -> Estimates:
         return self.estimated(None)
+
+    @cached_property
+    def consensus(self) -> Consensus | None:
+        if self.sources is None:
+            return None
+        return combine(self.sources, self.reported if self.survey.hidden else None, seed=self.seed)
 
     @cached_property
     def answered(self) -> list[str]:

@@ -18,6 +18,7 @@ from nsumnet.output.writing import check_writable, write_atomically
 from nsumnet.reporting import evidence, places
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Heading, Text
+from nsumnet.reporting.consensus import consensus
 from nsumnet.reporting.findings import findings
 from nsumnet.reporting.histograms import histograms
 from nsumnet.reporting.provenance import Call, provenance, python_call
@@ -51,6 +52,9 @@ PARTS: dict[str, dict[str, Piece]] = {
 
 def _parts(analysis: Analysis, call: Call) -> dict[str, list[Block]]:
     parts: dict[str, list[Block]] = {title: [] for title in PARTS}
+    if analysis.consensus:
+        parts["The answer"] += [Heading("The consensus of all sources"), *consensus(analysis, analysis.consensus)]
+        parts["The answer"].append(Heading("What this survey says"))
     written = []
     with progress_bar("Writing the report", sum(map(len, PARTS.values()))) as advance, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -111,7 +115,8 @@ def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: Ca
     parts = _parts(analysis, call or python_call(survey, {"path": Path(path).name, **given}))
     subtitle = f"From a network scale-up survey of {respondents}, in a population of {survey.population:,.0f}."
     write_atomically(path, _html(str(given.get("title", TITLE)), subtitle, parts).encode("utf-8", "backslashreplace"))
-    return [note for note in (analysis.reported if survey.hidden else survey).notes if note.startswith("Warning: ")]
+    results = (analysis.reported if survey.hidden else survey, analysis.consensus)
+    return [note for result in results if result for note in result.notes if note.startswith("Warning: ")]
 
 
 def report(
