@@ -39,7 +39,7 @@ def sizes(*arguments):
 def test_the_example_runs_with_the_default_models():
     result = run("--example")
     assert result.exit_code == 0
-    assert all(word in result.stdout.lower() for word in ("field", "killworth", "sex_workers"))
+    assert all(word in result.stdout.lower() for word in ("field", "killworth", "female sex workers"))
     assert "simulated" in result.stderr
 
 

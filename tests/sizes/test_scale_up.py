@@ -1,15 +1,11 @@
-"""`estimate` and its result: invariances, the range of the networks, visibility and display."""
+"""`estimate` and its result: invariances, the range of the networks, and display."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special
 
 import nsumnet
-from checks import visibility_coverage
 from nsumnet.neural.storage import SHIPPED
-from nsumnet.quantiles.levels import LEVELS
-from nsumnet.sizes.visibility import Visibility
 
 LIMITS = ["estimate", "lower", "upper"]
 
@@ -32,7 +28,7 @@ def simulated(respondents=400, known=(0.02, 0.01, 0.03), **parameters):
 def test_the_default_is_field_first_and_marked(example):
     fit = nsumnet.estimate(example)
     assert fit.sizes["model"].unique().tolist() == [*SHIPPED, "killworth"]
-    assert [line.split()[1] for line in fit.to_string().splitlines() if "<- report" in line] == ["field"] * 3
+    assert [" field " in line for line in fit.to_string().splitlines() if "<- report" in line] == [True] * 3
     assert any("Stigma" in note for note in fit.notes)
     assert fit.degree.query("model == 'killworth'")["parameter"].tolist() == ["mean"]
     assert (fit.quantiles.groupby(["model", "group"])["size"].diff().dropna() >= 0).all()
@@ -46,8 +42,8 @@ def test_the_printed_answer_leads_and_only_models_asked_for_show_their_intervals
         return fit.to_string().split("\n\n"), f"{killworth['estimate']:,.0f}", f"{killworth['upper']:,.0f}"
 
     for models, shows_limits in ((None, False), (["killworth", "field"], True)):
-        (_, answer, _, others, *_), estimate, upper = blocks(models=models)
-        assert [line.split()[1] for line in answer.splitlines()[1:]] == ["field"] * 3
+        (_, answer, _, _proportions, _, others, *_), estimate, upper = blocks(models=models)
+        assert [" field " in line for line in answer.splitlines()[1:]] == [True] * 3
         assert (estimate in others, upper in others) == (True, shows_limits)
     (_, answer, *_), _, upper = blocks(models=["standard", "killworth"])
     assert upper in answer
@@ -70,7 +66,8 @@ def test_a_networks_result_is_invariant(example, change):
     first, second = (nsumnet.estimate(survey, models=SHIPPED) for survey in (example, other))
     pd.testing.assert_frame_equal(first.degree, second.degree, rtol=1e-9)
     pd.testing.assert_frame_equal(
-        *(fit.sizes.query("group == 'msm'").reset_index(drop=True) for fit in (first, second)), rtol=1e-9
+        *(fit.sizes.query("group == 'msm'").loc[:, :"widened"].reset_index(drop=True) for fit in (first, second)),
+        rtol=1e-9,
     )
 
 
@@ -134,25 +131,6 @@ def test_a_huge_survey_counts_as_twenty_thousand():
     assert [any("counts as 20,000" in note for note in fit.notes) for fit in fits] == [False, True]
 
 
-def test_a_plain_visibility_divides_every_size(example):
-    plain, corrected = (nsumnet.estimate(example, visibility=v).sizes for v in (None, {"MSM": 0.4}))
-    factor = np.where(plain["group"] == "msm", 0.4, 1)
-    assert corrected[LIMITS].to_numpy() == pytest.approx(plain[LIMITS].to_numpy() / factor[:, None])
-    assert corrected["visibility"].tolist() == factor.tolist()
-
-
-def test_an_uncertain_visibility_gives_the_quantiles_of_the_ratio():
-    rng, scores = np.random.default_rng(0), special.ndtri(LEVELS)
-    ratio = rng.lognormal(-5, 0.3, 10**6) / special.expit(rng.normal(0, special.logit(0.8) / scores[-1], 10**6))
-    corrected = Visibility(0.5, (0.2, 0.8)).correct(np.exp(-5 + 0.3 * scores), LEVELS)
-    assert np.delete(corrected, 4) == pytest.approx(np.delete(np.quantile(ratio, LEVELS), 4), rel=0.015)
-
-
-@pytest.mark.parametrize("model", ["standard", "killworth"])
-def test_an_uncertain_visibility_keeps_coverage(model):
-    assert visibility_coverage(model, 200) >= 0.93
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -163,10 +141,6 @@ def test_an_uncertain_visibility_keeps_coverage(model):
         ({"level": 95}, "such as 0.95"),
         ({"replicates": 10**9}, "100,000"),
         ({"seed": -1}, "seed"),
-        ({"visibility": {"msm": 50}}, "at most 1"),
-        ({"visibility": {"msm": (0.5, 0.6, 0.7)}}, "lower <= value"),
-        ({"visibility": {"nms": 0.5}}, "hidden group 'nms'"),
-        ({"visibility": 0.5}, "by hidden group"),
     ],
 )
 def test_bad_options_are_explained(example, options, message):

@@ -96,7 +96,10 @@ def test_on_esphs_the_two_rare_groups_are_widened_and_marked(esphs):
     fit = nsumnet.estimate(esphs, models="field")
     assert fit.sizes["widened"].tolist() == [False, True, True, False]
     assert fit.sizes.loc[1, ["lower", "upper"]].tolist() == pytest.approx([130, 9800], rel=0.05)
-    assert [line.split()[0] for line in fit.to_string().splitlines() if "widened" in line] == ["msm", "idu"]
+    assert [line.split("  ")[0] for line in fit.to_string().splitlines() if "widened" in line] == [
+        "men who have sex with men",
+        "people who inject drugs",
+    ]
     assert [text.get_text() for text in fit.plot().axes[0].texts] == ["widened"] * 2
     (warning,) = warnings_of(fit)
     assert "'msm': only one known group is as small" in warning
@@ -124,7 +127,9 @@ def test_alike_keeps_the_named_groups_as_they_are_and_states_the_assumption(exam
     fit = nsumnet.estimate(survey, models="field")
     assert (survey.alike, example.alike) == (("msm",), True)
     assert fit.sizes["widened"].tolist() == [True, False, True]
-    pd.testing.assert_series_equal(fit.sizes.loc[1], nsumnet.estimate(example, models="field").sizes.loc[1])
+    pd.testing.assert_series_equal(
+        fit.sizes.loc[1, LIMITS], nsumnet.estimate(example, models="field").sizes.loc[1, LIMITS]
+    )
     assert any("assumes that 'msm' is reported like the known groups" in note for note in fit.notes)
     assert "'msm'" not in warnings_of(fit)[0]
 

@@ -1,20 +1,15 @@
 """`nsumnet estimate`."""
 
+import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import nsumnet
-from nsumnet.cli.results import (
-    check_outputs,
-    format_option,
-    output_option,
-    plot_option,
-    print_notes,
-    save_figure,
-    write_table,
-)
+from nsumnet.cli.results import Outputs, protect, result_options
 from nsumnet.cli.survey_options import assignments, level_option, models_option, seed_option, survey_options
+from nsumnet.output.paths import expand
 
 if TYPE_CHECKING:
     from nsumnet.survey.declaration import Survey
@@ -34,8 +29,33 @@ def numbers_by_group(values: tuple[str, ...], example: str, lengths: tuple[int, 
     return found or None
 
 
+def _numbers(parts: list[str]) -> float | tuple[float, ...] | None:
+    try:
+        numbers = tuple(map(float, parts))
+    except ValueError:
+        return None
+    return numbers[0] if len(numbers) == 1 else numbers if len(numbers) == 3 else None
+
+
+def _one_visibility(group: str, text: str) -> Any:
+    """Numbers; factors such as transmission:0.5:0.4:0.6,popularity:0.7; or else the name of a file."""
+    if (numbers := _numbers(text.split(":"))) is not None:
+        return numbers
+    factors = [part.strip().split(":") for part in text.split(",")]
+    named = {name: _numbers(parts) for name, *parts in factors if name[:1].isalpha()}
+    if len(named) == len(factors) and None not in named.values():
+        return named
+    if os.path.exists(expand(text)) or Path(text).suffix[1:2].isalpha():
+        protect(text)
+        return text
+    raise click.BadParameter(
+        f"'{group}={text}' is not of the form msm=0.5, msm=0.5:0.3:0.7, msm=measured.csv or "
+        "msm=transmission:0.5:0.3:0.7,popularity:0.8, with each factor named once."
+    )
+
+
 def _visibility(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, Any] | None:
-    return numbers_by_group(values, "msm=0.5 or msm=0.5:0.3:0.7", (1, 3))
+    return {group: _one_visibility(group, text) for group, text in assignments(values, "msm=0.5").items()} or None
 
 
 visibility_option = click.option(
@@ -44,7 +64,8 @@ visibility_option = click.option(
     multiple=True,
     callback=_visibility,
     help="Share of ties to a hidden group that respondents are aware of, relative to the known groups, with its 95% "
-    "interval. Repeat it for each group.",
+    "interval. Or GROUP=FILE, a table saved by 'nsumnet visibility'; or named factors that multiply, as in "
+    "idu=transmission:0.54:0.52:0.56,popularity:0.69. Repeat it for each group.",
 )
 
 
@@ -55,17 +76,11 @@ visibility_option = click.option(
 @visibility_option
 @click.option("--replicates", type=int, default=2000, show_default=True, help="Bootstrap replicates of the baselines.")
 @seed_option
-@format_option
-@output_option
-@plot_option
-def estimate(survey: "Survey", form: str | None, output: str | None, plot: str | None, **options: Any) -> None:
+@result_options
+def estimate(survey: "Survey", outputs: Outputs, **options: Any) -> None:
     """Estimate the sizes of hidden groups.
 
     SURVEY is a CSV, TSV, xlsx, Stata, SPSS, rds or rda file with one row per respondent.
     """
-    check_outputs(output, plot)
     fit = nsumnet.estimate(survey, **options)
-    write_table(fit.sizes, fit.to_string, form, output)
-    print_notes(fit.notes)
-    if plot is not None:
-        save_figure(fit.plot(), plot)
+    outputs.give(fit, fit.sizes)

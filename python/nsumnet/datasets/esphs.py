@@ -7,6 +7,7 @@ networkreporting publishes it. nsumnet does not redistribute it.
 import hashlib
 import os
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -29,6 +30,28 @@ HIDDEN = ("sex.workers", "msm", "idu", "clients")
 WEIGHTS = "indweight"
 CLUSTER = "cluster"
 STRATA = "region"
+_NAMES = (
+    *("Nsengimana", "Murekatete", "Twahirwa", "Mukandekezi", "Nsabimana", "Mukamana"),
+    *("Ndayambaje", "Nyiraneza", "Bizimana", "Nyirahabimana", "Ndagijimana", "Mukandayisenga"),
+)
+# The meanings are from networkreporting's documentation of example.survey, and from Seymour and Marsh.
+LABELS = {
+    "sex.workers": "female sex workers",
+    "msm": "men who have sex with men",
+    "idu": "people who inject drugs",
+    "clients": "clients of sex workers",
+    "widower": "widowers",
+    "nurse.or.doctor": "nurses or doctors",
+    "male.community.health": "male community health workers",
+    "teacher": "teachers",
+    "woman.smoke": "women who smoke",
+    "priest": "priests",
+    "woman.gave.birth": "women who gave birth",
+    "muslim": "Muslims",
+    "incarcerated": "people in prison",
+    "man.divorced": "divorced men",
+    **{name.lower(): f"people named {name}" for name in _NAMES},
+}
 
 _TIMEOUT_SECONDS = 20
 
@@ -86,13 +109,15 @@ def _frames(folder: str | os.PathLike[str] | None) -> tuple[list[pd.DataFrame], 
 
 
 def load_esphs(folder: str | os.PathLike[str] | None = None) -> Survey:
-    """The Rwanda survey, with its weights, clusters and strata declared.
+    """The Rwanda survey, with its weights, clusters, strata and labels declared.
 
     It is read from `folder` or the folder in NSUMNET_ESPHS. Where neither is set, it comes from the R package
     networkreporting if that is installed, and otherwise from a cached download.
     """
     (frame, known), notes = _frames(folder)
-    survey = Survey(
-        frame, known=known, hidden=HIDDEN, population=POPULATION, weights=WEIGHTS, cluster=CLUSTER, strata=STRATA
-    )
+    design: dict[str, Any] = {"population": POPULATION, "weights": WEIGHTS, "cluster": CLUSTER, "strata": STRATA}
+    # A table that is not the published one may lack some groups.
+    groups = {*HIDDEN, *known.to_numpy(object).ravel()}
+    labels = {name: label for name, label in LABELS.items() if name in groups}
+    survey = Survey(frame, known=known, hidden=HIDDEN, labels=labels, **design)
     return with_origin(survey, *notes)

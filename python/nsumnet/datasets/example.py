@@ -5,7 +5,7 @@ import pandas as pd
 
 from nsumnet.survey.declaration import Survey, with_origin
 
-__all__ = ["load_example"]
+__all__ = ["load_example", "load_example_members"]
 
 POPULATION = 4_200_000
 KNOWN = {
@@ -23,6 +23,19 @@ KNOWN = {
     "named_amina": 12_600,
 }
 HIDDEN = {"sex_workers": 16_000, "msm": 24_000, "inject_drugs": 5_500}
+LABELS = {
+    "sex_workers": "female sex workers",
+    "msm": "men who have sex with men",
+    "inject_drugs": "people who inject drugs",
+    **{name: name.replace("_", " ") for name in ("police_officers", "taxi_drivers", "new_mothers")},
+    **{f"named_{name.lower()}": f"people named {name}" for name in ("Maria", "Joseph", "Amina")},
+}
+DENOMINATORS = {
+    "sex_workers": (1_300_000, "adult women"),
+    "msm": (1_250_000, "adult men"),
+    "inject_drugs": (2_550_000, "adults"),
+}
+ASKED_OF_MEMBERS = ("teachers", "new_mothers", "named_maria", "named_joseph")
 
 # Each region's share of the population, clusters sampled, and effect on log degree.
 _REGIONS = {"Capital": (0.14, 16, 0.2), "North": (0.3, 15, -0.05), "Lakes": (0.34, 15, 0.0), "Coast": (0.22, 14, -0.1)}
@@ -62,6 +75,32 @@ def load_example() -> Survey:
         cluster="village",
         strata="region",
         alike=True,
+        labels=LABELS,
+        denominators=DENOMINATORS,
     )
     truth = ", ".join(f"{name} {size:,}" for name, size in HIDDEN.items())
     return with_origin(survey, f"This survey is simulated and describes no real place. Its true sizes are: {truth}.")
+
+
+def load_example_members() -> pd.DataFrame:
+    """A simulated survey of 300 of the example's men who have sex with men, recruited in chains from 8 seeds.
+
+    It has `id`, `recruiter` and `network_size`; contacts in four known groups, under the groups' names; and how many of
+    those are aware, as in `teachers_aware`. About 70% are, and members know about 40% more people than the public does,
+    so the visibility is near 1, as the example declares.
+    """
+    rng, members, seeds = np.random.RandomState(2016), 300, 8
+    recruiter, openness = np.zeros(members, int), rng.normal(size=members)
+    for member in range(seeds, members):
+        recruiter[member] = rng.randint(member // 3, member // 2) + 1
+        openness[member] = 0.6 * openness[recruiter[member] - 1] + 0.8 * openness[member]
+    sociability = rng.lognormal(0.125, 0.5, members)
+    columns = {
+        "id": np.arange(1, members + 1),
+        "recruiter": pd.Series(recruiter, dtype="Int64").mask(recruiter == 0),
+        "network_size": np.ceil(12 * sociability).astype(int),
+    }
+    for name in ASKED_OF_MEMBERS:
+        columns[name] = rng.poisson(420 * sociability * KNOWN[name] / POPULATION)
+        columns[f"{name}_aware"] = rng.binomial(columns[name], 1 / (1 + np.exp(-1 - openness)))
+    return pd.DataFrame(columns)

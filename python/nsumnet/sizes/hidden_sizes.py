@@ -10,11 +10,11 @@ import pandas as pd
 from nsumnet.arrays import Array
 from nsumnet.drawing.figure import draw
 from nsumnet.neural.summary import DEGREE_TARGETS
-from nsumnet.output.charts import PALETTE, Chart, Intervals, Mark, Scale
 from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sizes.draws import dependence_table, joint_draws
+from nsumnet.sizes.layout import SEEN, estimates_alone, proportion_table, seen_line, size_table, sizes_chart
 from nsumnet.sizes.methods import DEFAULT
 
 if TYPE_CHECKING:
@@ -25,8 +25,12 @@ __all__ = ["Estimates", "Group", "reported_model", "sizes_chart"]
 SIZE_COLUMNS = (
     *("model", "group", "estimate", "lower", "upper", "prevalence", "prevalence_lower", "prevalence_upper"),
     *("level", "respondents", "ties", "visibility", "status", "widened"),
+    *("proportion", "proportion_lower", "proportion_upper"),
 )
-REMARKS = {"ok": "", "at_bound": "at a bound", "no_ties": "no ties reported", "out_of_range": "out of range"}
+GROUP_COLUMNS = [
+    *("group", "label", "alike", "corrected", "visibility", "visibility_lower", "visibility_upper"),
+    *("denominator", "denominator_name"),
+]
 
 
 def _column(values: Sequence[object]) -> Array:
@@ -34,10 +38,17 @@ def _column(values: Sequence[object]) -> Array:
 
 
 class Group(NamedTuple):
-    name: str
+    group: str
+    label: str
     respondents: int
     ties: float
+    alike: bool
+    corrected: bool
     visibility: float
+    visibility_lower: float
+    visibility_upper: float
+    denominator: float
+    denominator_name: str
 
 
 class Estimates(Displayed):
@@ -46,6 +57,7 @@ class Estimates(Displayed):
     def __init__(
         self,
         answers: Mapping[str, Answer],
+        uncorrected: Mapping[str, Answer],
         groups: Sequence[Group],
         population: float,
         level: float,
@@ -55,19 +67,35 @@ class Estimates(Displayed):
     ) -> None:
         self._answers, self._groups, self._population, self._level = answers, groups, population, level
         self.notes, self._reported, self._correlations = notes, reported, correlations
+        self._uncorrected, self.labels = uncorrected, {group.group: group.label for group in groups}
+
+    def _sizes_of(self, answers: Mapping[str, Answer]) -> pd.DataFrame:
+        rows = []
+        for model, answer in answers.items():
+            shares = estimate_and_limits(answer.prevalence, answer.probabilities, self._level).tolist()
+            for group, share, status in zip(self._groups, shares, answer.status, strict=True):
+                status = "no_ties" if group.ties == 0 and status != "out_of_range" else status
+                sizes = [one * self._population for one in share]
+                facts = group.respondents, group.ties, group.visibility, status, group.group in answer.widened
+                proportions = (size / group.denominator for size in sizes)
+                rows.append((model, group.group, *sizes, *share, self._level, *facts, *proportions))
+        # Arrays spare pandas from inferring each column's type, which would take as long as the networks do.
+        return pd.DataFrame(dict(zip(SIZE_COLUMNS, map(_column, zip(*rows, strict=True)), strict=True)), copy=False)
 
     @cached_property
     def sizes(self) -> pd.DataFrame:
         """A row for each model and hidden group. `estimate`, `lower` and `upper` are in people."""
-        rows = []
-        for model, answer in self._answers.items():
-            shares = estimate_and_limits(answer.prevalence, answer.probabilities, self._level).tolist()
-            for group, share, status in zip(self._groups, shares, answer.status, strict=True):
-                status = "no_ties" if group.ties == 0 and status != "out_of_range" else status
-                sizes, widened = (one * self._population for one in share), group.name in answer.widened
-                rows.append((model, group.name, *sizes, *share, self._level, *group[1:], status, widened))
-        # Arrays spare pandas from inferring each column's type, which would take as long as the networks do.
-        return pd.DataFrame(dict(zip(SIZE_COLUMNS, map(_column, zip(*rows, strict=True)), strict=True)), copy=False)
+        return self._sizes_of(self._answers)
+
+    @cached_property
+    def uncorrected(self) -> pd.DataFrame:
+        """`sizes` as it would be without any visibility: the members whom contacts know of and report."""
+        return self._sizes_of(self._uncorrected).assign(visibility=1.0)
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """What was stated of each hidden group. Its number is its size only if it is `alike` or `corrected`."""
+        return pd.DataFrame(self._groups)[GROUP_COLUMNS]
 
     def _parameter_table(self, degree: bool) -> pd.DataFrame:
         rows = [
@@ -92,7 +120,7 @@ class Estimates(Displayed):
     def quantiles(self) -> pd.DataFrame:
         """Every quantile of every size, so that another level needs no new fit."""
         rows = [
-            (model, group.name, probability, share * self._population)
+            (model, group.group, probability, share * self._population)
             for model, answer in self._answers.items()
             for group, shares in zip(self._groups, answer.prevalence, strict=True)
             for probability, share in zip(answer.probabilities, shares, strict=True)
@@ -102,7 +130,7 @@ class Estimates(Displayed):
     @cached_property
     def dependence(self) -> pd.DataFrame:
         """The correlation between the errors of each pair of hidden groups, which `draws` gives its normal scores."""
-        return dependence_table(self._correlations(), [group.name for group in self._groups])
+        return dependence_table(self._correlations(), list(self.labels))
 
     def draws(self, n: int = 4000, seed: int = 0) -> pd.DataFrame:
         """Joint draws of the sizes, for intervals of sums and ratios: a row for each model, draw and group.
@@ -111,31 +139,41 @@ class Estimates(Displayed):
         """
         return joint_draws(self.quantiles, self.dependence, self._population, n, seed)
 
+    def _only_seen(self) -> pd.Series:
+        """The labels of the groups whose numbers are not their sizes."""
+        return self.groups.loc[~self.groups["alike"] & ~self.groups["corrected"], "label"]
+
+    def _before_visibility(self, models: Sequence[str]) -> pd.DataFrame:
+        corrected, rows = self.groups.loc[self.groups["corrected"], "group"], self.uncorrected
+        return rows[rows["group"].isin(corrected) & rows["model"].isin(models)]
+
     def plot(self) -> "Figure":
         """A forest plot on a log scale, with the models side by side for each group."""
-        return draw(sizes_chart(self.sizes, self._reported))
+        before = self._before_visibility([self._reported or next(iter(self._answers))])
+        title = f"Without a visibility, these are {SEEN}" if len(self._only_seen()) else ""
+        return draw(sizes_chart(self.sizes, self._reported, self.labels, before, title))
 
-    def _size_table(self, title: str, sizes: pd.DataFrame) -> Table:
-        cells = []
-        for group, rows in sizes.groupby("group", sort=False):
-            for position, row in enumerate(rows.itertuples()):
-                mark = "<- report" if row.model == self._reported and row.status != "out_of_range" else ""
-                limits = interval(people(row.lower), people(row.upper))
-                remark = ", ".join(filter(None, [mark, "widened" * row.widened, REMARKS[row.status]]))
-                cells.append(["" if position else group, row.model, people(row.estimate), limits, remark])
-        return Table(title, ["group", "model", "estimate", f"{self._level * 100:g}% interval", ""], "llrrl", cells)
+    def _answer_tables(self, sizes: pd.DataFrame) -> list[Table]:
+        tables = [size_table("Hidden group sizes, in people", sizes, self.labels, self._reported)]
+        if len(only_seen := self._only_seen()):
+            tables.append(seen_line(only_seen, len(self._groups)))
+        if len(before := self._before_visibility(list(sizes["model"]))):
+            tables.append(size_table("Before the correction for visibility", before, self.labels, None))
+        if sizes["proportion"].notna().any():
+            tables.append(proportion_table(sizes.dropna(subset="proportion"), self.groups))
+        return tables
 
     def _tables(self) -> list[Table]:
         """The answer leads. Models that nobody asked for by name follow in brief."""
         span, sizes = f"{self._level * 100:g}% interval", self.sizes
         leading = sizes["model"] == self._reported if self._reported else sizes["model"].notna()
-        tables = [self._size_table("Hidden group sizes, in people", sizes[leading])]
+        tables = self._answer_tables(sizes[leading])
         mean = self.degree[self.degree["parameter"] == "mean"]
         if tuple(self._answers) == DEFAULT and self._reported:
-            tables.append(_estimates_alone(sizes[~leading]))
+            tables.append(estimates_alone(sizes[~leading], self.labels))
             mean = mean[mean["model"] == self._reported]
         elif not leading.all():
-            tables.append(self._size_table("Other models, for comparison", sizes[~leading]))
+            tables.append(size_table("Other models, for comparison", sizes[~leading], self.labels, None))
 
         if len(mean):
             cells = [
@@ -149,24 +187,6 @@ class Estimates(Displayed):
             ]
             tables.append(Table("Other targets", ["model", "parameter", "estimate", span], "llrr", cells))
         return tables
-
-
-def _estimates_alone(sizes: pd.DataFrame) -> Table:
-    models = list(sizes["model"].unique())
-    cells = [[group, *map(people, rows["estimate"])] for group, rows in sizes.groupby("group", sort=False)]
-    return Table("Other models' estimates, for comparison", ["group", *models], "l" + "r" * len(models), cells)
-
-
-def sizes_chart(sizes: pd.DataFrame, reported: str | None) -> Chart:
-    colours = {model: PALETTE[k % len(PALETTE)] for k, model in enumerate(sizes["model"].unique())}
-    marks = []
-    for row in sizes.itertuples():
-        remark = "widened" * row.widened if row.estimate > 0 else "0 (no ties)" if row.estimate == 0 else "no number"
-        colour, bold = colours[row.model], row.model == reported
-        marks.append(Mark(row.group, row.estimate, row.lower, row.upper, colour, remark, bold))
-    scale = Scale(f"People (log scale), with {sizes['level'].iloc[0] * 100:g}% intervals", log=True)
-    legend = {f"{model} (report)" if model == reported else model: colour for model, colour in colours.items()}
-    return Chart([Intervals(marks, x=scale)], legend)
 
 
 def reported_model(fit: Estimates) -> str | None:

@@ -1,21 +1,26 @@
 """`estimate`: every chosen method on one survey."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from nsumnet.arguments import checked_level, checked_seed, whole_number
+from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.output.wording import quote
+from nsumnet.output.display import people
+from nsumnet.output.wording import listing, option, quote
 from nsumnet.quantiles.answer import Answer, Request
+from nsumnet.quantiles.levels import estimate_and_limits
+from nsumnet.sizes.factors import Factor
 from nsumnet.sizes.hidden_sizes import Estimates, Group
+from nsumnet.sizes.layout import SEEN
 from nsumnet.sizes.methods import Method, Models, Network, merged_notes, resolve
 from nsumnet.sizes.shared_errors import correlations
-from nsumnet.sizes.visibility import Visibility, read_visibility
-from nsumnet.sizes.widening import vouched_for
-from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.sizes.visibility import Visibilities, Visibility, read_visibility
+from nsumnet.sizes.widening import declared_alike, vouched_for
+from nsumnet.survey.declaration import Survey, group_labels, sample_of
 
 __all__ = ["estimate"]
 
@@ -48,12 +53,57 @@ def _family(method: Method) -> str | None:
     return method.trained.built_in if isinstance(method, Network) else "baseline"
 
 
+def _groups(survey: Survey, visible: Mapping[int, Visibility]) -> list[Group]:
+    sample, labels, alike = sample_of(survey), group_labels(survey), declared_alike(survey)
+    counted = np.isfinite(sample.hidden) & (sample.sampling.weights > 0)
+    respondents, ties = counted.sum(axis=1).tolist(), sample.hidden.sum(axis=1, where=counted).tolist()
+    groups = []
+    for k, name in enumerate(survey.hidden):
+        factor = visible[k].product if k in visible else Factor(1.0)
+        visibility = factor.value, *(factor.limits or (np.nan, np.nan))
+        denominator, whom = (survey.denominators or {}).get(name, (np.nan, None))
+        answers, stated = (respondents[k], ties[k]), (name in alike, k in visible)
+        groups.append(Group(name, labels[name], *answers, *stated, *visibility, denominator, whom or ""))
+    return groups
+
+
+def _on_visibility(groups: Sequence[Group], visible: Mapping[int, Visibility], model: str, before: Array) -> list[str]:
+    """`before` holds one model's (K, 3) uncorrected sizes. A correction can overshoot, so both figures are given."""
+    notes = []
+    if only_seen := [quote(group.group) for group in groups if not (group.alike or group.corrected)]:
+        notes.append(
+            f"With no {option('visibility')}, the numbers for {listing(only_seen, 10)} are {SEEN}. If only "
+            "1/10 of ties are seen, a group is ten times as large. The numbers can also be too high (docs/stigma.md)."
+        )
+    for k, one in visible.items():
+        name, (size, lower, upper) = quote(groups[k].group), map(people, before[k])
+        limits = f" ({lower} to {upper})" if lower != "-" else ""
+        uncorrected = f" Uncorrected, {model} gives {size}{limits}." if size != "-" else ""
+        notes += [f"The sizes of {name} are divided by a visibility of {one}.{uncorrected}", *one.notes]
+        if one.value > 1:
+            notes.append(
+                f"The visibility of {name} is above 1, which lowers its sizes. That is right only if members have "
+                "larger networks than other people, or are over-reported."
+            )
+    return notes
+
+
+def _on_denominators(groups: Sequence[Group], sizes: Array) -> list[str]:
+    return [
+        f"Warning: the {'estimate' if size > group.denominator else 'upper limit'} for {quote(group.group)} is above "
+        f"its denominator of {group.denominator:,.0f}, and is not capped there. Check {option('denominators')}"
+        f"{' and its visibility' if group.corrected else ''}."
+        for group, (size, _, upper) in zip(groups, sizes, strict=True)
+        if np.fmax(size, upper) > group.denominator
+    ]
+
+
 def estimate(
     survey: Survey,
     *,
     models: Models = None,
     level: float = 0.95,
-    visibility: Mapping[str, float | tuple[float, float, float]] | None = None,
+    visibility: Visibilities | None = None,
     replicates: int = 2000,
     seed: int = 0,
 ) -> Estimates:
@@ -65,7 +115,9 @@ def estimate(
         "uneven" is for sampling error alone, under heavy-tailed answers.
     level: of the intervals; 0.5, 0.8, 0.9 or 0.95 for a shipped network.
     visibility: by hidden group, the share of ties whose membership the respondent knows of, relative to the known
-        groups: a number, or (value, lower, upper) with a 95% interval.
+        groups: a number, (value, lower, upper) with a 95% interval, a result of `measure_visibility` or its table, or
+        a mapping of named factors of those kinds, which multiply. Without one, the number for a group that is not
+        `alike` is the members whom contacts know of and report.
     replicates, seed: of the baselines' bootstrap. Networks use no random numbers.
     """
     sample = sample_of(survey)
@@ -80,6 +132,7 @@ def estimate(
     for name, method in methods.items():
         if isinstance(method, Network) and _family(method) == "field":
             answers[name] = vouched_for(answers[name], survey, widens=method.trained.shipped)
+    uncorrected = answers
     if visible:
         answers = {name: _with_visibility(answer, visible, survey.hidden) for name, answer in answers.items()}
     families = {name: _family(methods[name]) for name in methods if set(answers[name].status) != {"out_of_range"}}
@@ -90,22 +143,18 @@ def estimate(
         for name, family in families.items()
         if family not in ("field", None)
     }
+    groups, leading = _groups(survey, visible), reported or next(iter(families or answers))
+    before, after = (
+        estimate_and_limits(one.prevalence, one.probabilities, request.level) * survey.population
+        for one in (uncorrected[leading], answers[leading])
+    )
     notes = [
         *survey.notes,
         *merged_notes(assumptions),
-        *(
-            f"The sizes of {quote(survey.hidden[k])} are divided by a visibility of {one}."
-            for k, one in visible.items()
-        ),
+        *_on_visibility(groups, visible, leading, before),
+        *_on_denominators(groups, after),
         *merged_notes({name: answer.notes for name, answer in answers.items()}),
-    ]
-
-    counted = np.isfinite(sample.hidden) & (sample.sampling.weights > 0)
-    respondents, ties = counted.sum(axis=1).tolist(), sample.hidden.sum(axis=1, where=counted).tolist()
-    groups = [
-        Group(name, respondents[k], ties[k], visible[k].value if k in visible else 1.0)
-        for k, name in enumerate(survey.hidden)
     ]
     biased = {name for name, family in families.items() if family == "field"}
     correlate = partial(correlations, sample, unadjusted, answers, biased, request.seed)
-    return Estimates(answers, groups, survey.population, request.level, notes, reported, correlate)
+    return Estimates(answers, uncorrected, groups, survey.population, request.level, notes, reported, correlate)

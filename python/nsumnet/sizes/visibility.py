@@ -1,67 +1,122 @@
-"""Correcting for ties whose membership the respondent does not know: true prevalence = reported / visibility.
+"""The forms in which a user gives a visibility: a number, limits, a measurement, or named factors of those kinds."""
 
-An uncertain visibility is logit-normal and independent of the survey. Its median is the stated value, and each side
-has the spread that puts the stated limit at 2.5% or 97.5%.
-"""
-
+import math
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+import pandas as pd
 
-from nsumnet.arrays import Array
+from nsumnet.arguments import checked_level
 from nsumnet.errors import InputError
-from nsumnet.quantiles.curve import normal_scores, positive_through, through
-from nsumnet.tables.names import Names
+from nsumnet.output.wording import option, quote
+from nsumnet.side_tables import read_columns
+from nsumnet.sizes.factors import TAILS, Factor, Visibility
+from nsumnet.tables.frames import as_pandas
+from nsumnet.tables.names import Names, fold
+from nsumnet.tables.numbers import read_numbers
 
-__all__ = ["Visibility", "read_visibility"]
+__all__ = ["Visibilities", "Visibility", "read_visibility", "stated_visibility"]
 
-POINTS = 300
-
-
-@dataclass(frozen=True)
-class Visibility:
-    value: float
-    limits: tuple[float, float] | None = None
-
-    def __str__(self) -> str:
-        return f"{self.value:g}" + (" (95% interval {:g} to {:g})".format(*self.limits) if self.limits else "")
-
-    @property
-    def stated(self) -> float | tuple[float, float, float]:
-        """As a user gives it."""
-        return (self.value, *self.limits) if self.limits else self.value
-
-    def correct(self, quantiles: Array, probabilities: Sequence[float]) -> Array:
-        """(Q,) quantiles of reported prevalence -> of true prevalence."""
-        if self.limits is None or np.isnan(quantiles).any():
-            return quantiles / self.value
-        scores = normal_scores((np.arange(POINTS) + 0.5) / POINTS)
-        stated = np.array([self.limits[0], self.value, self.limits[1]])
-        logits = through(scores, normal_scores([0.025, 0.5, 0.975]), np.log(stated / (1 - stated)))
-        reported = positive_through(scores, normal_scores(probabilities), quantiles)
-        corrected = np.quantile(np.outer(reported, 1 + np.exp(-logits.clip(-300))), probabilities)
-        # The estimate is the same with or without the interval.
-        middle = len(quantiles) // 2
-        corrected[middle] = estimate = quantiles[middle] / self.value
-        return np.concatenate([np.minimum(corrected[:middle], estimate), np.maximum(corrected[middle:], estimate)])
+# Members with ten times the public's contacts are unheard of, and 50 for 50% is an easy slip.
+LARGEST = 10
+NUMBERS = ("estimate", "lower", "upper")
 
 
-def _read(group: str, given: Any) -> Visibility:
+class Measured(Protocol):
+    """A result of `measure_visibility`."""
+
+    table: pd.DataFrame
+    notes: list[str]
+
+
+Given = float | Sequence[float] | Measured | pd.DataFrame | str | os.PathLike[str]
+Visibilities = Mapping[str, Given | Mapping[str, Given]]
+
+
+def _of_numbers(subject: str, given: Any) -> Factor:
     try:
         value, *limits = np.atleast_1d(np.asarray(given, dtype=float)).tolist()
-        if not limits and 0 < value <= 1:
-            return Visibility(value)
-        lower, upper = limits
-        if 0 < lower <= value <= upper < 1:
-            return Visibility(value, (lower, upper))
+        lower, upper = limits or (value, value)
+        if 0 < lower <= value <= upper < math.inf and value < LARGEST:
+            return Factor(value, (lower, upper) if limits else None)
     except (TypeError, ValueError):
         pass
     raise InputError(
-        f"The visibility of '{group}' is {given!r}. Give a share above 0 and at most 1, or (value, lower, upper) with "
-        "0 < lower <= value <= upper < 1."
+        f"The {subject} is {given!r}. Give a number above 0 and below {LARGEST}, such as 0.5 for 50%; "
+        "(value, lower, upper) with 0 < lower <= value <= upper; a result of measure_visibility; or named factors."
     )
+
+
+def _of_table(subject: str, given: Any) -> tuple[Factor, list[str]]:
+    """The table of `measure_visibility`, as a frame or a file."""
+    frame = read_columns(given, "visibility", ["quantity"], [*NUMBERS, "level"]).frame
+    columns = Names(frame.columns, owner=f"The table for the {subject}")
+
+    def column(name: str) -> pd.Series:
+        return frame.iloc[:, columns.find(name, "the table of measure_visibility")]
+
+    rows = np.flatnonzero(column("quantity").map(fold) == "visibility")
+    if len(rows) != 1:
+        raise InputError(f"{columns.owner} needs one row whose quantity is 'visibility', and has {len(rows)}.")
+    numbers = tuple(float(read_numbers(column(name))[0][rows[0]]) for name in NUMBERS)
+    if numbers[1] == 0:
+        raise InputError(
+            f"The interval of the {subject} reaches 0, so the size would have no upper limit: too few of the members' "
+            "contacts are aware. Interview more members, or give a number to see what it would imply."
+        )
+    factor = _of_numbers(subject, numbers)
+    level = checked_level(read_numbers(column("level"))[0][rows[0]].item()) if "level" in columns else 0.95
+    if level == 0.95:
+        return factor, []
+    lower, upper = factor.at(TAILS, level).tolist()
+    note = f"The {level * 100:g}% interval of the {subject} is converted to one of 95%. Measuring at 95% is more exact."
+    return Factor(factor.value, (min(lower, factor.value), max(upper, factor.value))), [note]
+
+
+def _is_path(given: Any) -> bool:
+    """Text that holds a number is that number."""
+    if not isinstance(given, str):
+        return isinstance(given, os.PathLike)
+    try:
+        float(given)
+    except ValueError:
+        return True
+    return False
+
+
+def _factor(subject: str, given: Any) -> tuple[Factor, list[str]]:
+    if hasattr(given, "table") and hasattr(given, "notes"):
+        factor, notes = _of_table(subject, given.table)
+        warnings = [note.removeprefix("Warning: ") for note in given.notes if note.startswith("Warning: ")]
+        return factor, [*notes, *(f"Warning: in measuring the {subject}, {warning}" for warning in warnings)]
+    if _is_path(given) or isinstance(as_pandas(given), pd.DataFrame):
+        return _of_table(subject, given)
+    return _of_numbers(subject, given), []
+
+
+def _read(group: str, given: Any) -> Visibility:
+    if isinstance(given, Visibility):
+        return given
+    subject = f"visibility of {quote(group)}"
+    if not isinstance(given, Mapping):
+        factor, notes = _factor(subject, given)
+        return Visibility({"": factor}, notes)
+    names = set(map(fold, given))
+    # These would be multiplied together, and the result would look sound.
+    if (
+        not names
+        or names & {"", "lower", "upper"}
+        or ("visibility" in names and names & {"transmission", "popularity"})
+    ):
+        raise InputError(
+            f"The {subject} is {given!r}. Name only factors that multiply, each with any limits of its own, as in "
+            "{'transmission': (0.54, 0.52, 0.56), 'popularity': 0.69}."
+        )
+    read = {str(name): _factor(f"factor {quote(name)} in the {subject}", one) for name, one in given.items()}
+    notes = [note for _, own in read.values() for note in own]
+    return Visibility({name: factor for name, (factor, _) in read.items()}, notes)
 
 
 def read_visibility(given: Any, hidden: Sequence[str]) -> dict[int, Visibility]:
@@ -69,11 +124,20 @@ def read_visibility(given: Any, hidden: Sequence[str]) -> dict[int, Visibility]:
     if given is None:
         return {}
     if not isinstance(given, Mapping):
-        raise InputError(f"visibility is {given!r}. Give it by hidden group, such as {{'{hidden[0]}': 0.5}}.")
+        plain = isinstance(given, int | float | str | tuple | list)
+        raise InputError(
+            f"visibility is {repr(given) if plain else f'a {type(given).__name__}'}. Give it by hidden group, such as "
+            f"{{{quote(hidden[0])}: {0.5 if plain else 'measured'}}}."
+        )
     names, result = Names(hidden, "hidden group"), {}
     for group, value in given.items():
-        position = names.find(group, "visibility (--visibility)")
+        position = names.find(group, option("visibility"))
         if position in result:
             raise InputError(f"visibility names '{hidden[position]}' twice. Keep one.")
         result[position] = _read(group, value)
     return result
+
+
+def stated_visibility(given: Any, hidden: Sequence[str]) -> dict[str, Any]:
+    """The same in plain numbers, which give the same sizes again."""
+    return {hidden[k]: one.stated for k, one in read_visibility(given, hidden).items()}
