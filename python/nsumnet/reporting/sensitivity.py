@@ -48,7 +48,7 @@ def variants(analysis: Analysis) -> tuple[pd.DataFrame, list[str]]:
     known = analysis.survey.known
     changes: dict[str, dict[str, Any]] = {f"With answers capped at {cap}": {"top_code": cap} for cap in TOP_CODES}
     for left_out in known:
-        changes[f"Without the known group {left_out}"] = {
+        changes[f"Without the known group {analysis.labels[left_out]}"] = {
             "known": {name: known[name] for name in known if name != left_out}
         }
 
@@ -64,7 +64,7 @@ def variants(analysis: Analysis) -> tuple[pd.DataFrame, list[str]]:
             reasons.append(f"{label}, the survey cannot be used. {error}")
         else:
             rows[label] = fit.sizes.set_index("group")["estimate"]
-    return pd.DataFrame(rows).T[analysis.answered], reasons
+    return pd.DataFrame(rows).T[analysis.answered].rename(columns=analysis.labels), reasons
 
 
 def _cell(size: float, reported: float) -> str:

@@ -19,6 +19,7 @@ INTRODUCTION = (
     "respondents over- or under-report a group as a whole, as they do the groups of known size. Where those groups "
     "cannot vouch for a hidden one, the interval is widened to the errors seen in other real surveys."
 )
+STIGMA = "For a group with no visibility, no line allows for members whom stigma hides, who may outnumber all the rest."
 HEAVY_TAILS = (
     "The first line makes more allowance than the second for rare, very large answers. Where few ties were reported, "
     "it can therefore reach further, and the higher limit is the safer one."
@@ -46,13 +47,14 @@ def steps_by_group(analysis: Analysis) -> dict[str, list[Step]]:
 
     sampling, misreported, widened = sizes("uneven"), sizes("field", alike=True), sizes("field")
     reported, limits, steps = analysis.reported.sizes.set_index("group"), ["estimate", "lower", "upper"], {}
+    corrected = analysis.reported.groups.set_index("group")["corrected"]
     for group in analysis.answered:
         recentred = sampling.loc[group, limits] * widened.loc[group, "estimate"] / sampling.loc[group, "estimate"]
         candidates = [
             (Step(SAMPLING, *recentred), recentred.notna().all()),
             (Step(MISREPORTING, *misreported.loc[group, limits]), True),
             (Step(WIDENED, *widened.loc[group, limits]), widened.loc[group, "widened"]),
-            (Step(VISIBILITY, *reported.loc[group, limits]), reported.loc[group, "visibility"] < 1),
+            (Step(VISIBILITY, *reported.loc[group, limits]), corrected[group]),
         ]
         steps[group] = [step for step, applies in candidates if applies]
     return steps
@@ -74,6 +76,8 @@ def uncertainty(analysis: Analysis) -> list[Block]:
     reach = max(abs(one).max() for one in logs.values())
 
     blocks: list[Block] = [Text(INTRODUCTION)]
+    if not analysis.reported.groups[["alike", "corrected"]].any(axis=1).all():
+        blocks.append(Text(STIGMA))
     if any(own[0].label == SAMPLING and own[0].upper > own[1].upper for own in steps.values()):
         blocks.append(Text(HEAVY_TAILS))
     for group, own in steps.items():
@@ -82,5 +86,5 @@ def uncertainty(analysis: Analysis) -> list[Block]:
             Rung(step.label, span(step.lower, step.upper), left, middle, right)
             for step, (middle, left, right) in zip(own, places, strict=True)
         ]
-        blocks.append(Ladder(group, rungs, _advice(own)))
+        blocks.append(Ladder(analysis.labels[group], rungs, _advice(own)))
     return blocks
