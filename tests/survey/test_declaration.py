@@ -228,8 +228,8 @@ def test_limits(declare, monkeypatch, limit):
         ("homeless", [0] * 60, {}, "no ties to 'homeless'"),
         ("homeless", [None] * 60, {}, "answered about 'homeless'"),
         ("weight", [1000], {}, "of the weight: 1000 in row 1"),
-        ("region", ["NORTH"], {}, "'NORTH', 'North'"),
-        ("region", ["NA"] * 20, {}, "'NA' in column 'region'"),
+        ("region", ["NORTH"], {}, "“NORTH”, “North”"),
+        ("region", ["NA"] * 20, {}, "“NA” in column 'region'"),
         ("village", [1] * 60, {"strata": None}, "one cluster"),
         ("id", [], {"known": {"teachers": 18}}, "people on average"),
         ("id", [], {"known": {"teachers": 195.449}}, "not of thousands"),
@@ -242,7 +242,7 @@ def test_doubtful_data_get_a_warning(declare, answers, column, values, changes, 
 
 def test_a_lonely_stratum_keeps_its_weight_and_is_named(declare, answers):
     survey = declare(put(answers.assign(weight=1), "region", ["Island"] * 5))
-    assert "8.3% of the weight: 'Island'" in warnings(survey)
+    assert "8.3% of the weight: “Island”" in warnings(survey)
     assert sample_of(survey).sampling.respondents == 60
 
 
@@ -251,7 +251,7 @@ def test_one_cluster_may_be_spelt_as_any_form_of_its_number(declare, answers):
     survey = declare(answers.assign(village=[forms[i % 5].format(v) for i, v in enumerate(answers["village"])]))
     np.testing.assert_array_equal(sample_of(survey).sampling.cluster_starts, np.arange(0, 60, 5))
     assert "'village'" in survey.notes[0]
-    assert "'1.0' as '1'" in survey.notes[0]
+    assert "“1.0” as “1”" in survey.notes[0]
 
 
 @pytest.mark.parametrize(

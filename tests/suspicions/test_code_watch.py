@@ -21,7 +21,7 @@ GROUPS = ["teachers", "nurses", "named_zoé", "homeless", "inject_drugs"]
         {1: "Yes", 2: "No"},
         {1: "0 человек"},
         {2: "2. от 3 до 5"},
-        {1: "1-2", 12: "more than 50"},
+        {1: "1-2", 2: "2-3", 12: "more than 50"},
     ],
 )
 def test_labels_that_show_codes_are_refused(answers, declaration, labels):
@@ -36,9 +36,10 @@ def test_labels_that_agree_with_the_counts_pass_in_silence(answers, declaration)
 
 
 @pytest.mark.parametrize(
-    ("label", "remedy"), [("3. Refused", "--missing-codes"), ("2-4", "--bands"), ("Many", "--bands")]
+    ("label", "remedy"), [("3. Refused", "--missing-codes"), ("3-4", "--bands"), ("Many", "--bands")]
 )
 def test_doubtful_labels_get_one_warning_for_all_columns(answers, declaration, label, remedy):
+    answers = answers.replace(dict.fromkeys(GROUPS, 4), 3)
     [note] = labelled_survey(answers, {key: {3: label} for key in GROUPS[:3]}, **declaration).notes
     assert note.startswith("Warning: labelled values in 'teachers', 'nurses', 'named_zoé'")
     assert remedy in note

@@ -1,6 +1,7 @@
 """From a column of codes, labels or text to the least and the most that each answer can be."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 from nsumnet.answers.bands import Coding, Key, Limits, key_of, overlaps, placed
 from nsumnet.answers.phrases import Band, band_in, means_no_answer, without_code
 from nsumnet.arrays import Array
+from nsumnet.output.free_text import free_text
 from nsumnet.output.wording import listing, option, quote, refuse
 from nsumnet.tables.names import fold
 from nsumnet.tables.numbers import distinct, is_blank
@@ -21,6 +23,7 @@ _NO_ANSWER = Band(math.nan, math.nan)
 # Codes are numbered from about 0. A higher value, such as 96 for "none", is a special one among true counts.
 _HIGHEST_CODE = 20
 _MOST_SHOWN = 40
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d[-/][^\W\d]{3}|[^\W\d]{3}[-/]\d")
 
 
 def _stored(key: Key) -> float | None:
@@ -46,7 +49,7 @@ def _from_labels(cells: Mapping[Key, Any], labels: Mapping[Key, str]) -> dict[Ke
         for key in cells
         if not (isinstance(key, str) or key in read)
         and 0 <= key <= first_code
-        and not any(lower <= key <= upper for lower, upper in small.values())
+        and not any(band.holds(key) for band in small.values())
     }
     others = [*named.values(), *counts.values()]
     return read | counts | {key: placed(band, others) for key, band in named.items()}
@@ -78,6 +81,10 @@ class Decoder:
         values = np.empty(len(found))
         values[rows] = numbers
         keys = [fold(cell) if math.isnan(value) else key_of(value) for cell, value in zip(found, values, strict=True)]
+        if coding == "labels":
+            keys = [
+                fold(cell) if str(cell).lstrip(" '")[:1] == "+" else key for cell, key in zip(found, keys, strict=True)
+            ]
         labels = {key_of(value): label for value, label in value_labels.items() if str(label).strip()}
         blank = np.array([is_blank(cell) for cell in found])
         coded = np.array([self._is_missing(key, labels.get(key)) for key in keys]) & ~blank
@@ -109,7 +116,7 @@ class Decoder:
         if coding != "labels":
             refuse(column, unread, f"codes that {option('bands')} does not declare", f"{remedy}; otherwise add them.")
         remedy += f"; otherwise give each code's limits in {option('bands')}."
-        if any(hasattr(cell, "month") or _is_date(cell) for cell in column[unread].iloc[:5]):
+        if any(_DATE.search(str(cell).lower()) for cell in column[unread].iloc[:5]):
             remedy += " A spreadsheet turns a band such as 2-5 into a date, unless the column is formatted as text."
         refuse(column, unread, "codes without a label that can be read as a band", remedy)
 
@@ -119,6 +126,9 @@ class Decoder:
         shown = {}
         for key, band in read.items():
             answer = quote(cells[key] if isinstance(key, str) else key)
+            # Only beside brackets are unknown words passed over.
+            if coding == "labels" and isinstance(key, str) and re.search(r"\(.*\)", key):
+                answer = free_text(cells[key])
             answer += f" ({quote(labels[key])})" if key in labels else ""
             said = band_in(labels[key], _stored(key)) if key in labels else None
             if band is _NO_ANSWER:
@@ -129,6 +139,11 @@ class Decoder:
                 self.doubts.setdefault(f"{answer} is declared as {band}, against its label", []).append(name)
         for first, second in overlaps(band for band, _ in shown.values() if band.lower < band.upper):
             self.doubts.setdefault(f"the bands {first} and {second} overlap", []).append(name)
+        top = max((band for band in read.values() if band is not _NO_ANSWER), default=_NO_ANSWER)
+        if any(band.lower < band.upper == top.lower == top.upper for band, _ in shown.values()):
+            self.doubts.setdefault(f"the last answer, {top}, overlaps a band and may mean more than that", []).append(
+                name
+            )
         if not shown:
             self.bare[name] = {key for key, band in read.items() if band is not _NO_ANSWER}
             return
@@ -173,9 +188,3 @@ class Decoder:
             names = [name for names in self.doubts.values() for name in names]
             notes.append(f"Warning: {listing(self.doubts)}, in {where(names)}. Check {option('bands')}.")
         return notes
-
-
-def _is_date(cell: Any) -> bool:
-    months = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-    parts = str(cell).lower().replace("/", "-").split("-")
-    return len(parts) == 3 or any(part in months for part in parts)

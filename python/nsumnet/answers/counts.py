@@ -86,6 +86,7 @@ class CountReader:
     clipped: dict[str, tuple[Array, float]] = field(default_factory=dict)
     fractions: list[str] = field(default_factory=list)
     piles: list[str] = field(default_factory=list)
+    dates: list[str] = field(default_factory=list)
 
     def clear_codes(self, column: pd.Series, values: Array, unread: Array) -> None:
         """Turn missing codes into NaN, in place. Any other cell must be empty or a number."""
@@ -114,6 +115,9 @@ class CountReader:
         refuse(column, impossible, "answers that cannot be numbers of people", "Correct them, or leave them empty.")
         piles = _piles(values if exact is None else values[exact], cap)
         self.piles += [f"{quote(name)} ({code}, {counted(hits, 'time')})" for code, hits in piles]
+        # A spreadsheet counts days from 1900. People who claim to know so many say a round number.
+        if len(days := values[(values > 15_000) & (values < 60_000)]) and np.count_nonzero(days % 100) > 1:
+            self.dates.append(f"{quote(name)} ({days[0]:g})")
         if (above := values > cap).any():
             values[above] = cap
             self.clipped[name] = np.flatnonzero(above), cap
@@ -154,6 +158,11 @@ class CountReader:
                 f"Warning: answers that are not whole numbers are used as they are, in {listing(self.fractions, 3)}."
                 + f" If they are the midpoints of bands, give each one's limits in {option('bands')}."
                 * self.takes_bands
+            )
+        if self.dates:
+            notes.append(
+                f"Warning: answers that look like a spreadsheet's dates are used as counts, in {listing(self.dates)}. "
+                "It makes a date of a band such as 2-5, unless the column is formatted as text. Restore the bands."
             )
         if self.piles:
             notes.append(

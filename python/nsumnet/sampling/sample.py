@@ -50,6 +50,7 @@ class Sample:
     rows: Array | None = None  # (n,) each column's position in the user's frame
     ranges: Ranges | None = None  # None when every answer is exact
     looks_coded: bool = False  # the counts may be the codes of undeclared bands, which no network would mend
+    stated: bool = False  # there are no known groups: `known` is one row of stated degrees, of prevalence 1
 
     @classmethod
     def arrange(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,21 +10,17 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arrays import Array
+from nsumnet.output.free_text import free_text
 from nsumnet.output.wording import listing, option, percent, quote, refuse
-from nsumnet.tables.names import fold
 from nsumnet.tables.numbers import distinct, is_blank
 
-__all__ = [
-    "Labels",
-    "doubtful_labels",
-    "label_of",
-    "lonely_strata",
-    "nest",
-    "plain_label",
-    "read_labels",
-]
+__all__ = ["Labels", "label_of", "lonely_strata", "nest", "plain_label", "read_units", "respelt"]
 
 _WHOLE = re.compile(r"\+?0*([0-9]+)(?:[.,]0+)?")
+# The Arabic keyboard's kaf and yeh look like the Persian's. The rest are invisible, or only stretch a word.
+_KEYBOARDS = str.maketrans(
+    "\u0643\u064a\u0649", "\u06a9\u06cc\u06cc", "\u0640\u00ad\u200b\u200c\u200d\u200e\u200f\ufeff"
+)
 
 
 def label_of(cell: Any) -> str:
@@ -38,7 +35,9 @@ def label_of(cell: Any) -> str:
 
 
 def plain_label(label: str) -> str:
-    """One spelling for a whole number, which appended files write as 1, 1.0 and 01."""
+    """One spelling for what any script's digits or keyboard typed, and for a number written as 1, 1.0 and 01."""
+    if not label.isascii():
+        label = re.sub(r"\d", lambda digit: str(int(digit[0])), label.translate(_KEYBOARDS))
     return whole[1] if (whole := _WHOLE.fullmatch(label)) else label
 
 
@@ -46,12 +45,21 @@ def plain_label(label: str) -> str:
 class Labels:
     """Clusters or strata, numbered as they first appear, so that their spelling cannot change a result."""
 
+    column: Any
     codes: Array
     names: Array
     notes: list[str]
 
 
-def read_labels(column: pd.Series, keyword: str) -> Labels:
+def respelt(written: Iterable[str], read: Iterable[str], column: Any) -> list[str]:
+    pairs = [
+        f"{free_text(one)} as {free_text(other)}" for one, other in zip(written, read, strict=True) if one != other
+    ]
+    note = f"Spellings of one number or word in column {quote(column)} are read as one label: {listing(pairs, 3)}."
+    return [note] if pairs else []
+
+
+def _read_labels(column: pd.Series, keyword: str) -> Labels:
     codes, cells = distinct(column)
     written = np.array([label_of(cell) for cell in cells], object)
     # Numbers have one spelling already.
@@ -61,26 +69,20 @@ def read_labels(column: pd.Series, keyword: str) -> Labels:
     codes = merged[codes]
     remedy = f"Fill them in, remove those rows, or name another column in {option(keyword)}."
     refuse(column, (names == "")[codes], f"rows without a label for {keyword}", remedy)
-    notes = [] if numeric else doubtful_labels(names, column.name)
-    if len(respelt := np.flatnonzero(written != names[merged])):
-        pairs = listing((f"{quote(written[at])} as {quote(names[merged[at]])}" for at in respelt), 3)
-        notes.append(f"Spellings of one number in column {quote(column.name)} are read as one label: {pairs}.")
-    return Labels(codes, names, notes)
+    return Labels(column.name, codes, names, respelt(written, names[merged], column.name))
 
 
-def doubtful_labels(names: Array, column: Any) -> list[str]:
-    notes = []
-    if marks := [quote(name) for name in names if is_blank(name)]:
-        notes.append(
-            f"Warning: {listing(marks)} in column {quote(column)} is read as a label like any other. "
-            "If it stands for a missing value, fill in or remove those rows."
-        )
-    if len(alike := names[pd.Index([fold(name) for name in names], dtype=object).duplicated(keep=False)]):
-        notes.append(
-            f"Warning: labels in column {quote(column)} that differ only in letter case or spacing are kept "
-            f"apart: {listing(map(quote, sorted(alike, key=fold)), 6)}. If they are the same, spell them alike."
-        )
-    return notes
+def read_units(cluster: pd.Series | None, strata: pd.Series | None, unused: Array) -> list[Labels | None]:
+    """Clusters and strata. An `unused` row that lacks a label takes those of a row in use, and so adds no cluster."""
+    given, rows = {"cluster": cluster, "strata": strata}, np.arange(len(unused))
+    for column in given.values():
+        if column is not None and unused.any():
+            codes, cells = distinct(column[unused])
+            rows[np.flatnonzero(unused)[np.array([not label_of(cell) for cell in cells])[codes]]] = unused.argmin()
+    return [
+        None if column is None else _read_labels(column.take(rows).set_axis(column.index), keyword)
+        for keyword, column in given.items()
+    ]
 
 
 def nest(cluster: Labels | None, strata: Labels | None) -> tuple[Array | None, list[str]]:
@@ -104,6 +106,6 @@ def lonely_strata(cluster: Array | None, strata: Labels | None, weights: Array) 
         return []
     return [
         f"Warning: strata with a single {'respondent' if cluster is None else 'cluster'} hold "
-        f"{percent(shares[lonely].sum())} of the weight: {listing(map(quote, strata.names[lonely]))}. They keep their "
-        "weight but add no variance, so variance is understated. Merge each with a similar stratum."
+        f"{percent(shares[lonely].sum())} of the weight: {listing(map(free_text, strata.names[lonely]))}. They keep "
+        "their weight but add no variance, so variance is understated. Merge each with a similar stratum."
     ]

@@ -21,10 +21,13 @@ __all__ = ["read_replicates", "read_scale", "read_weights", "replicate_names"]
 
 # Whatever the method, the scaled squares of a row's changes add up to about one: less with a finite population.
 _USUAL_SPREAD = (0.6, 1.7)
+_LEAST_UNSAMPLED = 0.1
 
 
-def read_weights(column: pd.Series) -> Array:
+def read_weights(column: pd.Series, optional: Array | bool = False) -> Array:
+    """A blank is 0 in the rows that are `optional`."""
     weights, unread = read_numbers(column)
+    weights[np.isnan(weights) & optional] = 0
     remedy = f"Give every row a weight of 0 or more (0 leaves it out), or name another column in {option('weights')}."
     refuse(column, unread, "weights that are not numbers", remedy)
     refuse(column, np.isnan(weights), "missing weights", remedy)
@@ -142,7 +145,7 @@ def _check_match(factors: Array, full: Array, weighted: bool) -> list[str]:
 def read_replicates(
     columns: Sequence[pd.Series], weights: pd.Series | None, scale: float | tuple[float, ...] | None
 ) -> tuple[Replicates, list[str]]:
-    full = np.ones(len(columns[0])) if weights is None else read_numbers(weights)[0]
+    full = np.ones(len(columns[0])) if weights is None else np.nan_to_num(read_numbers(weights)[0])
     factors, scales = _factors(columns, full), np.full(len(columns), 1 / len(columns) if scale is None else scale)
     used = np.flatnonzero(full)
     some = used[:: len(used) * len(columns) // 2_000_000 + 1]
@@ -164,20 +167,25 @@ def read_replicates(
         notes.append(f"The replicate weights average {level:.4g} times the full weights, and are scaled to match.")
     factors -= 1
     replicates = Replicates(factors if scales.all() else factors[scales > 0], scales[scales > 0])
-    return replicates, notes + _check_spread(replicates.take(some))
+    return replicates, notes + _check_spread(replicates.take(some), stated=scale is not None)
 
 
-def _check_spread(replicates: Replicates) -> list[str]:
+def _check_spread(replicates: Replicates, stated: bool) -> list[str]:
     """A jackknife read with the bootstrap's scale would give intervals many times too narrow."""
     if not (np.ptp(replicates.changes, axis=0) > 1e-4).any():
         raise InputError(f"The columns in {option('replicate_weights')} do not differ, so they give no variance.")
     spreads = replicates.scale @ replicates.changes.astype(float) ** 2
     spread = float(np.median(spreads[spreads > 1e-4 * spreads.max()]))
-    if _USUAL_SPREAD[0] < spread < _USUAL_SPREAD[1]:
+    # Fay's method moves every row in every replicate by the same share, so its scale is known closely.
+    least, most = np.quantile(abs(replicates.changes), [0.1, 0.9])
+    is_fay = most < 1.25 * least
+    if (0.93 if is_fay else _USUAL_SPREAD[0]) < spread < _USUAL_SPREAD[1]:
         return []
+    found = f"the replicates give {spread:.2g} times the variance that they usually would"
+    fitting = f"{option('replicate_scale')} near {np.median(replicates.scale) / spread:.3g}"
+    if stated and not is_fay and _LEAST_UNSAMPLED < spread < 1:
+        return [f"At this scale, {found}, as with a finite population correction. Without one, use a {fitting}."]
     return [
-        f"Warning: at this scale, the replicates give {spread:.2g} times the variance that they usually would, so "
-        f"intervals may be too {'narrow' if spread < 1 else 'wide'}. Their spread suggests a "
-        f"{option('replicate_scale')} near {np.median(replicates.scale) / spread:.2g}. A jackknife or Fay's method "
-        "needs the scale from the survey's documentation."
+        f"Warning: at this scale, {found}, so intervals may be too {'narrow' if spread < 1 else 'wide'}. Their spread "
+        f"suggests a {fitting}. A jackknife or Fay's method needs the scale from the survey's documentation."
     ]

@@ -10,30 +10,36 @@ from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.sampling.sample import Ranges, Sample
-from nsumnet.sampling.units import lonely_strata, nest, read_labels
-from nsumnet.sampling.weights import read_replicates, read_weights
-from nsumnet.survey.keywords import Keywords, ValueLabels
+from nsumnet.sampling.units import lonely_strata, nest, read_units
+from nsumnet.sampling.weights import read_replicates
+from nsumnet.survey import losses
+from nsumnet.survey.keywords import Keywords, ValueLabels, degree_name
 from nsumnet.survey.responses import Responses, read_responses
-from nsumnet.suspicions import cautions
+from nsumnet.suspicions.labels import doubtful_labels
+from nsumnet.suspicions.ties import dominant, implausible
 from nsumnet.suspicions.uneven_weights import doubtful_weights
 from nsumnet.tables.names import Names
 
 __all__ = ["build_sample"]
 
 
-def _check_usable(known: Mapping[str, Array], weights: Array) -> None:
+def _check_usable(known: Mapping[str, Array], weights: Array, responses: Responses, keywords: Keywords) -> None:
+    part, what = ("known", "an answer about a known group") if keywords.known else ("degree", "a stated degree")
     if not weights.any():
         gaps = {name: np.count_nonzero(np.isnan(counts)) for name, counts in known.items()}
         worst = listing(quote(name) for name in sorted(gaps, key=lambda name: -gaps[name]) if gaps[name])
+        causes = [note.removeprefix("Warning: ").replace("there", "There", 1) for note in responses.on_blanks]
         raise InputError(
-            f"No respondents are left: each has weight zero or lacks an answer about a known group ({worst}). "
-            f"Fill in the answers, remove those groups from {option('known')}, or see {option('blank_is_zero')} and "
-            f"{option('incomplete')}."
+            f"No respondents are left: each has weight zero or lacks {what} ({worst}). "
+            + " ".join([*causes, f"Fill in the answers, or remove those columns from {option(part)}."])
+            + f" If an empty cell means nobody, set {option('blank_is_zero')}." * responses.blank_may_be_zero
+            + f" See also {option('incomplete')}." * bool(keywords.known)
         )
     if not any(weights[counts > 0].any() for counts in known.values()):
+        lack = "reports a tie to a known group" if keywords.known else "states a degree above 0"
         raise InputError(
-            f"No respondent in use reports a tie to a known group ({listing(map(quote, known))}), so degrees cannot "
-            f"be estimated. Check the columns in {option('known')}."
+            f"No respondent in use {lack} ({listing(map(quote, known))}), so degrees cannot be estimated. "
+            f"Check the columns in {option(part)}."
         )
 
 
@@ -71,51 +77,62 @@ def _fill_gaps(known: Array, prevalence: Array, caps: Array) -> None:
         counts[gaps] = np.minimum(np.round(share * ties[gaps] / seen[gaps]), cap)
 
 
-def build_sample(frame: pd.DataFrame, keywords: Keywords, value_labels: ValueLabels) -> tuple[Sample, list[str]]:
-    columns, sizes, keep = Names(frame.columns), keywords.known, keywords.incomplete == "keep"
+def _on_degrees(responses: Responses, keywords: Keywords, weights: Array) -> list[str]:
+    if responses.degree is None:
+        return []
+    # With bands, only what is certain counts: the most that a degree can be, and the least that the ties can.
+    name = degree_name(keywords)
+    least = [responses.limits.get(*pair)[0] for pair in zip(responses.names, responses.table[:, None], strict=True)]
+    ties = np.fmax.reduce([np.zeros(len(weights)), *least[1:]])
+    degree = responses.limits[name][1] if name in responses.limits else responses.degree
+    return losses.on_stated_degrees(degree, ties, weights, name, sets_scale=not keywords.known)
 
-    def column(name: str) -> pd.Series:
-        return frame.iloc[:, columns.find(name, "the survey")].rename(name)
+
+def build_sample(frame: pd.DataFrame, keywords: Keywords, value_labels: ValueLabels) -> tuple[Sample, list[str]]:
+    columns = Names(frame.columns)
+
+    def column(name: str | None) -> pd.Series | None:
+        return None if name is None else frame.iloc[:, columns.find(name, "the survey")].rename(name)
 
     responses = read_responses(frame, keywords, value_labels)
+    sizes = keywords.known or {degree_name(keywords): keywords.population}
     counts = dict(zip(responses.names, responses.table, strict=True))
     known, hidden = {name: counts[name] for name in sizes}, {name: counts[name] for name in keywords.hidden}
-
-    weight_column = None if keywords.weights is None else column(keywords.weights)
-    given = np.ones(len(frame)) if weight_column is None else read_weights(weight_column)
-    cluster, strata = (
-        None if name is None else read_labels(column(name), part)
-        for name, part in ((keywords.cluster, "cluster"), (keywords.strata, "strata"))
-    )
-    nested, design_notes = nest(cluster, strata)
+    repeats, on_repeats = losses.repeating_instrument(frame, responses.silent)
+    given = np.where(repeats, 0, responses.weights)
 
     gaps = np.zeros(len(frame), np.int16)
     for values in known.values():
         gaps += np.isnan(values)
-    lost = gaps > (len(known) / 2 if keep else 0)
+    lost = gaps > (len(known) / 2 if keywords.incomplete == "keep" else 0)
     partial = (gaps > 0) & ~lost
     weights = np.where(lost, 0.0, given)
-    _check_usable(known, weights)
+    _check_usable(known, weights, responses, keywords)
     if partial.any():
         _check_answered(known, weights)
 
+    cluster, strata = read_units(column(keywords.cluster), column(keywords.strata), (given == 0) | responses.silent)
+    nested, design_notes = nest(cluster, strata)
     design_notes += lonely_strata(nested, strata, weights)
-    replicates = None
+    replicates, weight_column = None, column(keywords.weights)
     if keywords.replicate_weights:
-        replicate_columns = [column(name) for name in keywords.replicate_weights]
+        replicate_columns = [found for name in keywords.replicate_weights if (found := column(name)) is not None]
         replicates, design_notes = read_replicates(replicate_columns, weight_column, keywords.replicate_scale)
         nested = replicates.units()
     exact = {name: values for name, values in counts.items() if name not in responses.limits}
     on_weights = [] if weight_column is None else doubtful_weights(weight_column, given, keywords.missing_codes)
     notes = [
-        *cautions.weightless(counts, given),
-        *cautions.dropped(known, lost, given, keywords.blank_is_zero, keep),
-        *cautions.kept(known, partial, weights),
+        *on_repeats,
+        *losses.weightless(given, responses.silent),
+        *responses.on_blanks,
+        *losses.dropped(known, lost, given, keywords, responses.blank_may_be_zero),
+        *losses.kept(known, partial, weights),
         *responses.notes(counts, weights),
-        *cautions.thin_groups(hidden, weights, keywords.blank_is_zero),
-        *(on_weights or cautions.dominant(exact, weights, frame.index)),
-        *cautions.implausible(known, sizes, weights, keywords.population),
-        *(note for labels in (cluster, strata) if labels for note in labels.notes),
+        *_on_degrees(responses, keywords, weights),
+        *losses.thin_groups(hidden, weights, responses.blank_may_be_zero),
+        *(on_weights or dominant(exact, weights, frame.index)),
+        *implausible(known, sizes, weights, keywords.population),
+        *(note for one in (cluster, strata) if one for note in (*doubtful_labels(one.names, one.column), *one.notes)),
         *design_notes,
     ]
 
@@ -129,4 +146,4 @@ def build_sample(frame: pd.DataFrame, keywords: Keywords, value_labels: ValueLab
         ranges = _ranges(responses, sample, sample.rows)
     if partial.any():
         _fill_gaps(sample.known, prevalence, responses.caps)
-    return replace(sample, ranges=ranges, looks_coded=responses.looks_coded), notes
+    return replace(sample, ranges=ranges, looks_coded=responses.looks_coded, stated=not keywords.known), notes

@@ -8,10 +8,19 @@ from typing import Any
 import pandas as pd
 
 from nsumnet.errors import InputError
+from nsumnet.output.escaping import encodable
 from nsumnet.output.wording import counted, listing, quote
 from nsumnet.sampling.sample import Sample
 from nsumnet.survey.assembly import build_sample
-from nsumnet.survey.keywords import KEYWORDS, Keywords, ValueLabels, keywords_among, position_of, read_keywords
+from nsumnet.survey.keywords import (
+    KEYWORDS,
+    Keywords,
+    ValueLabels,
+    degree_name,
+    keywords_among,
+    position_of,
+    read_keywords,
+)
 from nsumnet.survey.responses import Responses, read_responses
 from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
@@ -19,11 +28,14 @@ from nsumnet.tables.names import Names, one_or_many
 
 __all__ = [
     "Survey",
+    "column_names",
     "column_of",
     "declaration_of",
     "group_labels",
+    "known_names",
     "labelled_survey",
     "origin_of",
+    "reading_of",
     "redeclared",
     "responses_of",
     "sample_of",
@@ -60,6 +72,8 @@ class Survey(Keywords):
             tables, plots and the report use them; tables for programs keep the columns' names.
         denominators: by hidden group, the people of whom it is a part, as in {"msm": (2_800_000, "adult men")}, or
             their number alone. Sizes are then given as proportions too.
+        degree: the column, or the columns to add up, in which respondents state how many people they know. `known`
+            may then be left out. With both, the known groups set the scale.
 
     `notes` says what was dropped, capped or assumed. Those that start with "Warning: " call for a look at the data.
     """
@@ -69,13 +83,14 @@ class Survey(Keywords):
     _keywords: Keywords
     _sample: Sample
     _origin: tuple[str, ...] = ()
+    _reading: Mapping[str, str | None] | None = None
     _labels: ValueLabels | None = None
 
     def __init__(
         self,
         frame: pd.DataFrame,
         *,
-        known: Mapping[str, float] | pd.Series | pd.DataFrame,
+        known: Mapping[str, float] | pd.Series | pd.DataFrame | None = None,
         hidden: str | Iterable[str],
         population: float,
         weights: str | None = None,
@@ -91,6 +106,7 @@ class Survey(Keywords):
         replicate_scale: float | Iterable[float] | None = None,
         labels: Mapping[str, str] | None = None,
         denominators: Mapping[str, float | tuple[float, str | None]] | None = None,
+        degree: str | Iterable[str] | None = None,
     ) -> None:
         given, frame = keywords_among(locals()), as_pandas(frame)
         _check_frame(frame)
@@ -104,10 +120,14 @@ class Survey(Keywords):
         """Every row and column of the frame, as it was given."""
         return self._data.copy(deep=not _COPY_ON_WRITE)
 
+    def __str__(self) -> str:
+        return encodable(repr(self))
+
     def __repr__(self) -> str:
+        scale = counted(len(self.known), "known group") if self.known else "stated degrees"
         return (
             f"<Survey: {counted(self._sample.sampling.respondents, 'respondent')}, "
-            f"{counted(len(self.known), 'known group')}, hidden {listing(map(quote, self.hidden)) or 'none'}, "
+            f"{scale}, hidden {listing(map(quote, self.hidden)) or 'none'}, "
             f"population {self.population:,.12g}>"
         )
 
@@ -130,9 +150,14 @@ def sample_of(survey: Any) -> Sample:
     return survey._sample
 
 
+def known_names(survey: Survey) -> list[str]:
+    """A name for each row of the sample's `known`: the known groups', or else the stated degree's."""
+    return list(survey.known) or [degree_name(survey._keywords)]
+
+
 def group_labels(survey: Survey) -> dict[str, str]:
     """What people are shown for every group: its label, or else its name. No two are the same."""
-    return {group: group for group in (*survey.hidden, *survey.known)} | (survey.labels or {})
+    return {group: group for group in (*survey.hidden, *known_names(survey))} | (survey.labels or {})
 
 
 def origin_of(survey: Survey) -> tuple[str, ...]:
@@ -140,10 +165,17 @@ def origin_of(survey: Survey) -> tuple[str, ...]:
     return survey._origin
 
 
-def with_origin(survey: Survey, *notes: str) -> Survey:
+def reading_of(survey: Survey) -> dict[str, str | None]:
+    """The `encoding` and `decimal` with which its file was read, for the tables that come with it."""
+    return dict(survey._reading or {})
+
+
+def with_origin(survey: Survey, *notes: str, reading: Mapping[str, str | None] | None = None) -> Survey:
     """The same survey, with notes on where it came from."""
     noted = copy.copy(survey)
-    vars(noted).update(notes=(*notes, *survey.notes), _origin=(*notes, *survey._origin))
+    vars(noted).update(
+        notes=(*notes, *survey.notes), _origin=(*notes, *survey._origin), _reading=reading or survey._reading
+    )
     return noted
 
 
@@ -166,7 +198,7 @@ def redeclared(survey: Survey, **changes: Any) -> Survey:
         "denominators": {name: one for name, one in (survey.denominators or {}).items() if name in hidden},
     }
     changed = labelled_survey(survey._data, survey._labels, **declaration_of(survey) | remaining | changes)
-    return with_origin(changed, *survey._origin)
+    return with_origin(changed, *survey._origin, reading=survey._reading)
 
 
 def labelled_survey(frame: pd.DataFrame, value_labels: ValueLabels | None, **declaration: Any) -> Survey:
@@ -177,9 +209,13 @@ def labelled_survey(frame: pd.DataFrame, value_labels: ValueLabels | None, **dec
     return survey
 
 
+def column_names(survey: Survey) -> Names:
+    return Names(survey._data.columns)
+
+
 def column_of(survey: Survey, name: Any, keyword: str) -> tuple[pd.Series, Mapping[Any, str]]:
     """The column that a keyword names, in the frame's order, and its value labels."""
-    column = survey._data.iloc[:, position_of(name, Names(survey._data.columns), keyword)]
+    column = survey._data.iloc[:, position_of(name, column_names(survey), keyword)]
     return column, (survey._labels or {}).get(str(column.name), {})
 
 

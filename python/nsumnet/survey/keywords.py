@@ -18,7 +18,7 @@ from nsumnet.tables import limits
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many, split_lists
 
-__all__ = ["KEYWORDS", "Keywords", "ValueLabels", "keywords_among", "position_of", "read_keywords"]
+__all__ = ["KEYWORDS", "Keywords", "ValueLabels", "degree_name", "keywords_among", "position_of", "read_keywords"]
 
 ValueLabels = Mapping[str, Mapping[Any, str]]  # by column, then by stored value
 
@@ -45,6 +45,7 @@ class Keywords:
     replicate_scale: float | tuple[float, ...] | None
     labels: dict[str, str] | None
     denominators: dict[str, Denominator] | None
+    degree: tuple[str, ...] | None
 
 
 KEYWORDS = tuple(field.name for field in fields(Keywords))
@@ -52,7 +53,11 @@ KEYWORDS = tuple(field.name for field in fields(Keywords))
 
 def keywords_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """From the `locals()` of a function whose signature spells the keywords out for `help()` and for editors."""
-    return {name: arguments[name] for name in KEYWORDS}
+    return {name: arguments[name] for name in KEYWORDS if name in arguments}
+
+
+def degree_name(keywords: Keywords) -> str:
+    return " + ".join(keywords.degree or ())
 
 
 def position_of(name: Any, columns: Names, keyword: str) -> int:
@@ -72,11 +77,25 @@ def _read_alike(alike: Any, hidden: tuple[str, ...]) -> bool | tuple[str, ...]:
     return tuple(hidden[position] for position in sorted(chosen)) or False
 
 
+def _read_degree(degree: Any, columns: Names) -> tuple[str, ...]:
+    names = one_or_many(degree)
+    if isinstance(degree, pd.Series | pd.DataFrame | Mapping) or not all(
+        name in columns or isinstance(name, str) for name in names
+    ):
+        raise InputError(f"{option('degree')} must name a column of the survey, or several to add up, not give values.")
+    return split_lists(names, columns)
+
+
 def _check_choices(given: Mapping[str, Any]) -> None:
     if not isinstance(given["blank_is_zero"], bool | np.bool_):
         raise InputError(f"{option('blank_is_zero')} is {quote(given['blank_is_zero'])}. Give True or False.")
     if not isinstance(given["incomplete"], str) or given["incomplete"] not in ("drop", "keep"):
         raise InputError(f"{option('incomplete')} is {quote(given['incomplete'])}. Give 'drop' or 'keep'.")
+    if given["known"] is None and not given["degree"]:
+        raise InputError(
+            f"Nothing tells how many people the respondents know. Give the sizes of known groups in {option('known')}, "
+            f"or the column in which respondents state that number in {option('degree')}."
+        )
     design = [option(part) for part in ("cluster", "strata") if given[part] is not None]
     if design and given["replicate_weights"] is not None:
         raise InputError(
@@ -89,7 +108,7 @@ def _check_parts(keywords: Keywords, columns: Names) -> None:
     """Every name is a column, and no column of counts or replicate weights plays two parts."""
     if len(keywords.hidden) > limits.MAX_GROUPS:
         raise InputError(f"{option('hidden')} lists more than {limits.MAX_GROUPS:,} groups, which is the limit.")
-    lists = ("known", "hidden", "replicate_weights")
+    lists = ("known", "hidden", "degree", "replicate_weights")
     named = [(name, part) for part in lists for name in getattr(keywords, part) or ()]
     named += [(name, part) for part in _DESIGN if (name := getattr(keywords, part)) is not None]
     parts: dict[int, str] = {}
@@ -103,13 +122,17 @@ def _check_parts(keywords: Keywords, columns: Names) -> None:
 
 def read_keywords(given: Mapping[str, Any], columns: Names) -> tuple[Keywords, list[str]]:
     """The keywords as `Survey` was given them, and notes on the sizes."""
-    _check_choices(given)
+    degree = _read_degree(given["degree"], columns)
+    _check_choices({**given, "degree": degree})
     hidden = tuple(map(str, one_or_many(given["hidden"])))
     population = read_population(given["population"])
-    sizes, notes = read_sizes(as_pandas(given["known"]), columns, hidden, population)
+    known = as_pandas(given["known"])
+    # A survey without known groups gives them back as an empty mapping.
+    without_known = degree and (known is None or (isinstance(known, Mapping) and not known))
+    sizes, notes = ({}, []) if without_known else read_sizes(known, columns, hidden, population)
     notes += check_sizes(sizes, population)
     codes = read_codes(given["missing_codes"])
-    replicates = replicate_names(given["replicate_weights"], columns, [*sizes, *hidden, given["weights"]])
+    replicates = replicate_names(given["replicate_weights"], columns, [*sizes, *hidden, *degree, given["weights"]])
     read = {
         "known": sizes,
         "hidden": hidden,
@@ -123,6 +146,7 @@ def read_keywords(given: Mapping[str, Any], columns: Names) -> tuple[Keywords, l
         "replicate_scale": read_scale(given["replicate_scale"], replicates),
         "labels": read_group_labels(given["labels"], [*hidden, *sizes]),
         "denominators": read_denominators(given["denominators"], hidden, population),
+        "degree": degree or None,
     }
     keywords = Keywords(**{**given, **read})
     _check_parts(keywords, columns)

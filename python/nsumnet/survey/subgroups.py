@@ -12,8 +12,9 @@ import pandas as pd
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import counted, option, percent, quote
-from nsumnet.sampling.units import doubtful_labels, label_of, plain_label
-from nsumnet.survey.declaration import Survey, column_of, sample_of
+from nsumnet.sampling.units import label_of, plain_label, respelt
+from nsumnet.survey.declaration import Survey, column_names, column_of, sample_of
+from nsumnet.suspicions.labels import doubtful_labels
 from nsumnet.tables.names import Names, fold, one_or_many, split_lists
 from nsumnet.tables.numbers import distinct
 
@@ -96,7 +97,8 @@ def _by_one(column: pd.Series, labels: Mapping[Any, str], in_use: Array) -> Area
     if names == stored and pd.api.types.is_numeric_dtype(column):
         values = tuple(pd.Series([cells[at] for at in order]).convert_dtypes().tolist())
     positions = pd.Index(spellings[order], dtype=object).get_indexer(pd.Index(spellings, dtype=object))
-    notes = tuple(doubtful_labels(np.array(names, object), column.name))
+    read = [stored[at] if at >= 0 else text for at, text in zip(positions, texts, strict=True)]
+    notes = (*doubtful_labels(names, column.name), *respelt(texts, read, column.name))
     return Areas(str(column.name), names, values, stored, positions[codes], notes, {str(column.name): values})
 
 
@@ -117,7 +119,7 @@ def _crossed(outer: Areas, inner: Areas, in_use: Array) -> Areas:
 
 
 def _columns(survey: Survey, by: Any) -> list[tuple[pd.Series, Mapping[Any, str]]]:
-    known = Names(survey.data.columns)
+    known = column_names(survey)
     names = [by] if isinstance(by, Hashable) and by in known else split_lists(one_or_many(by), known)
     if len(names) not in (1, 2):
         raise InputError(f"{option('by')} must name one column of the survey or two, and holds {len(names):,} values.")

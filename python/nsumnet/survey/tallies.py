@@ -1,23 +1,19 @@
 """How often each answer was given."""
 
-import numpy as np
 import pandas as pd
 
-from nsumnet.sampling.weights import read_weights
-from nsumnet.survey.declaration import Survey, column_of, responses_of
+from nsumnet.survey.declaration import Survey, responses_of
 
 __all__ = ["answer_tallies"]
 
 
 def answer_tallies(survey: Survey) -> dict[str, pd.DataFrame]:
-    """For each group, known ones first: `lower`, `upper` and `respondents` of each answer as it was read.
+    """For each row of the sample, by name: `lower`, `upper` and `respondents` of each answer as it was read.
 
     The limits are equal for an exact answer, and NaN for no answer. Every row with weight counts, dropped or not.
     """
     responses = responses_of(survey)
-    weighted = np.ones(responses.table.shape[1], bool)
-    if survey.weights is not None:
-        weighted = read_weights(column_of(survey, survey.weights, "weights")[0]) > 0
+    weighted = responses.weights > 0
     tallies = {}
     for name, counts in zip(responses.names, responses.table, strict=True):
         lower, upper = responses.limits.get(name, (counts, counts))

@@ -22,6 +22,7 @@ _HIGHEST_CODE, _HIGHEST_CEILING = 12, 7
 _LOWEST_MISSING_CODE = 77
 # Where Poisson counts would hold this many zeros, they hold none in under 1 survey of 1,000.
 _ZEROS = 7
+_BEYOND = 3
 
 
 def _verdict(value: float, label: str) -> str:
@@ -65,6 +66,10 @@ class CodeWatch:
             if isinstance(value := key_of(stored), str) or not str(label).strip():
                 continue
             verdict, shown = _verdict(value, label), f"{quote(value)} is labelled {quote(label)}"
+            # A range of valid counts, as CSPro writes it, is no band: the column tells its counts apart.
+            alike = [count for count in present if labels.get(count, label) == label and count != value]
+            if verdict == "band" and (band := band_in(label, value)) and any(map(band.holds, alike)):
+                continue
             if value in present:
                 used[verdict].append(shown)
             elif verdict == "contradicts" and 0 <= value <= _HIGHEST_CODE:
@@ -91,14 +96,22 @@ class CodeWatch:
         together = len(lacking) > len(self.tallies) / 2 and sum(lacking.values()) >= _ZEROS / 2
         return list(lacking) if together or max(lacking.values(), default=0) >= _ZEROS else []
 
+    def stopping_short(self) -> dict[str, int]:
+        """Columns with many answers at their highest, though counts that fall off so slowly would have passed it."""
+        tops = {name: len(tally) - 1 for name, tally in self.tallies.items() if tally is not None}
+        return {
+            name: top
+            for name, top in tops.items()
+            if 1 <= top <= _HIGHEST_CEILING
+            and (tally := self.tallies[name])[top] >= 10
+            # Poisson counts fall off faster than real ones. They would have this many at the next value.
+            and tally[top] ** 2 / max(tally[top - 1], 1) * top / (top + 1) >= _BEYOND
+        }
+
     def ceiling(self) -> int | None:
         """A small value that no answer passes, and at which several columns stop short."""
-        tallies = [tally for tally in self.tallies.values() if tally is not None]
-        top = max(map(len, tallies), default=0) - 1
-        if len(tallies) < len(self.tallies) or not 1 <= top <= _HIGHEST_CEILING:
-            return None
-        piled = [tally for tally in tallies if len(tally) > top and tally[top] >= max(10, tally[top - 1] / 3)]
-        return top if len(piled) >= 2 else None
+        top = max((math.inf if tally is None else len(tally) - 1 for tally in self.tallies.values()), default=0)
+        return int(top) if list(self.stopping_short().values()).count(top) >= 2 else None
 
     @property
     def looks_coded(self) -> bool:
@@ -127,5 +140,11 @@ class CodeWatch:
             notes.append(
                 f"Warning: the answers look like codes for bands, since many are {top} and none is higher, but are "
                 f"used as counts. If they are codes, {limits}."
+            )
+        elif names := [name for name, top in self.stopping_short().items() if top == 1]:
+            notes.append(
+                f"Warning: the answers about {listing(map(quote, names))} are only 0 and 1, though a count would very "
+                "likely have reached 2. If the question was 'do you know any?', yes is not a count: a hidden group's "
+                "size comes out too low."
             )
         return notes

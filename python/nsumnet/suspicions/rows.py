@@ -1,14 +1,121 @@
-"""Rows that are not respondents of their own."""
+"""Rows that are not respondents of their own: totals, means and copies."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
 from nsumnet.arrays import Array
-from nsumnet.suspicions.summary_rows import check_summary_rows
+from nsumnet.errors import InputError
+from nsumnet.output.wording import counted, listing, quote, row
+from nsumnet.tables.names import fold
+from nsumnet.tables.numbers import is_blank, is_number, read_numbers
 
-__all__ = ["check_rows"]
+__all__ = ["check_rows", "side_columns"]
+
+_SUMMARY = re.compile(
+    r"(\w+ )?((sub|grand)?-?tota(l|ls|ux|les?|al)|sum|somme|suma|summe|gesamt|overall|means?|average|avg|median|"
+    r"moyenne|promedio|média|mittelwert|jumlah?|toplam|итого|всего|среднее|合计|总计|合計|平均|جمع|المجموع)( \w+)?\W*"
+)
+_EDGE = 6  # rows at either end, where several summaries may stand together
+_FEWEST = 10  # rows with ties, or ties, among which chance gives no match
+
+
+def side_columns(frame: pd.DataFrame) -> list[pd.Series]:
+    """The first and last 50 columns, where identifiers and waves stand in a wide file."""
+    return [frame.iloc[:, at] for at in range(frame.shape[1]) if not 50 <= at < frame.shape[1] - 50]
+
+
+def _unlike_respondents(frame: pd.DataFrame, table: Array) -> set[int]:
+    """Rows at either end that hold only counts where others hold more, or whose first text is a lone "Total"."""
+    rows = sorted({*range(len(frame))[:_EDGE], *range(len(frame))[-_EDGE:]})
+    details, found = {}, set()
+    for at, cells in zip(rows, frame.iloc[rows].to_numpy(object), strict=True):
+        filled = [(place, cell) for place, cell in enumerate([frame.index[at], *cells]) if not is_blank(cell)]
+        details[at] = len(filled) - 1 - np.count_nonzero(~np.isnan(table[:, at]))
+        place, text = next((pair for pair in filled if isinstance(pair[1], str) and not is_number(pair[1])), (0, ""))
+        if (
+            _SUMMARY.fullmatch(fold(text))
+            and (frame.iloc[:, place - 1] if place else frame.index).isin([text]).sum() == 1
+        ):
+            found.add(at)
+    usual = np.median(list(details.values()))
+    return found | {at for at in rows if details[at] == 0 and usual > 1 and np.nansum(table[:, at])}
+
+
+def _totals(table: Array, ties: Array, rows: Array) -> list[int]:
+    """Those of some rows that add up all before them, back to the last that did: over half of them, or five times."""
+    ties, found, start = ties[rows], [], 0
+    left_over = np.cumsum(ties) - 2 * ties
+    while len(found) < 5:
+        ends = start + np.flatnonzero(abs(left_over[start:] - ties[:start].sum()) < 1e-6)
+        blocks = (rows[start : end + 1] for end in ends[:100] if np.count_nonzero(ties[start:end]) >= 3)
+        block = next((block for block in blocks if _adds_up(table[:, block], -1)), None)
+        if block is None:
+            return found if start > len(rows) / 2 and np.count_nonzero(ties[:start]) > _FEWEST else []
+        found, start = [*found, block[-1]], start + len(block)
+    return found
+
+
+def _adds_up(table: Array, at: int) -> bool:
+    return np.allclose(np.nansum(table, axis=1), 2 * np.nan_to_num(table[:, at]), rtol=0, atol=1e-6)
+
+
+def _summaries(table: Array, ties: Array, unlike: set[int]) -> set[int]:
+    """Rows that add up others, and the `unlike` ones that hold a quarter of all ties, or their mean."""
+    rows, top = np.arange(len(ties)), int(ties.argmax())
+    found = {*_totals(table, ties, rows), *_totals(table, ties, rows[::-1])}
+    if np.count_nonzero(ties) > _FEWEST and ties[top] > ties.sum() / 3 and _adds_up(table, top):
+        found.add(top)
+    if unlike and len(others := np.setdiff1d(rows, [*found, *unlike])) >= _FEWEST:
+        means = pd.DataFrame(table[:, others].T).mean().to_numpy()
+        found |= {at for at in unlike if ties[at] > ties.sum() / 4 or (abs(table[:, at] - means) <= 0.5).all()}
+    return found
+
+
+def _copies(frame: pd.DataFrame, table: Array, ties: Array) -> tuple[Array, str]:
+    """Rows that repeat another's answers and identifier, or a block that repeats the answers of another block."""
+    factors = np.random.default_rng(0).random(len(table))
+    answers = pd.factorize(sum(np.nan_to_num(row, nan=-1) * by for row, by in zip(table, factors, strict=True)))[0]
+    for column in side_columns(frame):
+        head = column.iloc[:2000].dropna().astype(str)
+        if head.nunique() > max(len(head) / 4, 20) and not head.str.fullmatch(r"-?\d+[.,]\d*[1-9]\d*").any():
+            names = pd.factorize(column.astype(str) if column.dtype == object else column)[0]
+            given = (ties > 0) & (names >= 0)
+            copies = pd.Index(answers * len(names) + names).duplicated() & given
+            # An identifier is shared mostly by copies. A wave's or a household's is shared by different answers.
+            if ties[copies].sum() >= _FEWEST and 2 * copies.sum() > (pd.Index(names).duplicated() & given).sum():
+                values = read_numbers(column, usual=".")[0]
+                if not any(np.mean(values == counts) > 0.5 for counts in table):
+                    return copies, f"the {quote(column.name)} and the answers"
+    gaps = np.arange(len(ties)) - np.unique(answers, return_index=True)[1][answers]
+    gaps[(np.bincount(answers)[answers] != 2) | (ties == 0)] = 0
+    usual = int(np.bincount(gaps, minlength=3)[2:].argmax()) + 2
+    in_a_block = np.count_nonzero(np.diff(np.flatnonzero(gaps == usual)) <= 3) >= 4
+    return (gaps == usual) & in_a_block, "in the same order the answers"
 
 
 def check_rows(frame: pd.DataFrame, table: Array, left_out: Array | None = None) -> list[str]:
-    """Refuse rows of totals or means, and warn of doubtful ones. `table` holds the counts before any top code."""
-    return check_summary_rows(frame, list(table), np.zeros(len(frame), bool) if left_out is None else left_out)
+    """Refuse totals and means, and warn of doubtful rows, but for those `left_out`. `table` holds uncapped counts."""
+    used = np.ones(len(frame), bool) if left_out is None else ~left_out
+    with np.errstate(invalid="ignore", over="ignore"):
+        ties = sum(np.where(abs(counts) < 1e12, counts, 0) for counts in table)
+        unlike = _unlike_respondents(frame, table)
+        summaries, (copies, alike) = _summaries(table, ties, unlike), _copies(frame, table, ties * used)
+    if rows := [row(frame.index, at) for at in sorted(summaries) if used[at]]:
+        raise InputError(
+            f"The survey holds totals or means in {listing(rows)}, which sum up other rows and are not respondents. "
+            "Remove every row of totals, subtotals or means."
+        )
+    notes = []
+    if rows := [row(frame.index, at) for at in sorted(unlike) if used[at]]:
+        notes.append(
+            f"Warning: rows that look like totals or means count as respondents: {listing(rows)}. "
+            "If they are, remove them."
+        )
+    if copies.any():
+        notes.append(
+            f"Warning: {counted(int(copies.sum()), 'row')}, from {row(frame.index, int(copies.argmax()))} on, repeat "
+            f"{alike} of earlier rows, and count twice. If they are duplicates, remove them."
+        )
+    return notes

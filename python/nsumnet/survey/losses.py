@@ -1,4 +1,4 @@
-"""What a reader of the estimates should know about data that can be used, but look doubtful."""
+"""Notes on who is left out of a survey, wholly or for one group, and who is kept in spite of a flaw."""
 
 from collections.abc import Mapping
 
@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.arrays import Array
-from nsumnet.output.wording import counted, listing, option, percent, quote, row
+from nsumnet.output.wording import counted, listing, option, percent, quote
+from nsumnet.survey.keywords import Keywords
+from nsumnet.tables.names import fold
 
 _MANY_DROPPED = 0.1
-# Among fewer respondents, or with a smaller answer, chance alone often gives one of them most of the ties.
-_FEW_RESPONDENTS = 10
-_SMALL_ANSWER = 5
-_IMPLAUSIBLE_DEGREE = 10_000
 _BIASED = "The estimates are biased if they differ from the rest."
 _IF_BLANK = f"If an empty cell means nobody, set {option('blank_is_zero')}."
 _MOST_NAMED = 40
+_REDCAP = ("redcap_repeat_instrument", "repeat instrument")
 
 
 def _lost(lost: Array, weights: Array) -> tuple[int, float, bool]:
@@ -33,25 +32,35 @@ def _gaps(known: Mapping[str, Array], among: Array) -> str:
     return listing(f"{quote(name)}: {gaps[name]:,}" for name in sorted(gaps, key=lambda n: -gaps[n]) if gaps[name])
 
 
-def weightless(counts: Mapping[str, Array], weights: Array) -> list[str]:
+def weightless(weights: Array, silent: Array) -> list[str]:
     """Rows with neither weight nor answers only hold a cluster's place, and go unmentioned."""
-    rows = np.flatnonzero(weights == 0)
-    answered = np.logical_or.reduce([~np.isnan(values[rows]) for values in counts.values()])
-    return [f"Left out for a weight of zero: {counted(int(answered.sum()), 'row')}."] if answered.any() else []
+    answered = int(np.count_nonzero((weights == 0) & ~silent))
+    return [f"Left out for a weight of zero: {counted(answered, 'row')}."] if answered else []
 
 
-def dropped(known: Mapping[str, Array], lost: Array, weights: Array, blank_is_zero: bool, keep: bool) -> list[str]:
+def repeating_instrument(frame: pd.DataFrame, silent: Array) -> tuple[Array, list[str]]:
+    """The rows without counts that REDCap adds for each instance of another form. They are not respondents."""
+    at = [at for at, header in enumerate(frame.columns if silent.any() else ()) if fold(header) in _REDCAP]
+    rows = silent & (frame.iloc[:, at].astype("string").fillna("") != "").any(axis=1).to_numpy()
+    note = f"Left out: {counted(int(rows.sum()), 'row')} without counts, which belong to a REDCap repeating instrument."
+    return rows, [note] if rows.any() else []
+
+
+def dropped(
+    known: Mapping[str, Array], lost: Array, weights: Array, keywords: Keywords, advise_zero: bool
+) -> list[str]:
     if not weights[lost].any():
         return []
     number, share, many = _lost(lost, weights)
+    keep, gaps = keywords.incomplete == "keep", _gaps(known, lost & (weights > 0))
     why = "answering for under half of the known groups" if keep else "lack of an answer about a known group"
-    note = f"{_out_of(number, share, weights)} dropped for {why} ({_gaps(known, lost & (weights > 0))})."
+    note = f"{_out_of(number, share, weights)} dropped for "
+    note += f"{why} ({gaps})." if keywords.known else "lack of a stated degree, or of a part of it."
     if not many:
         return [note]
-    parts = [f"Warning: {note} {_BIASED}"]
-    if not blank_is_zero:
-        parts.append(_IF_BLANK)
-    if not keep:
+    parts = [f"Warning: {note} {_BIASED}", *[_IF_BLANK] * advise_zero]
+    answered = sum(~np.isnan(counts[lost]) * 1 for counts in known.values())
+    if np.max(answered) >= len(known) / 2:
         parts.append(
             f"To use those who answered for at least half of the known groups, set {option('incomplete')} to 'keep'."
         )
@@ -68,7 +77,7 @@ def kept(known: Mapping[str, Array], partial: Array, weights: Array) -> list[str
     ]
 
 
-def thin_groups(hidden: Mapping[str, Array], weights: Array, blank_is_zero: bool) -> list[str]:
+def thin_groups(hidden: Mapping[str, Array], weights: Array, advise_zero: bool) -> list[str]:
     unanswered, no_ties = [], []
     losses: dict[bool, dict[str, tuple[int, float]]] = {True: {}, False: {}}  # by whether they are many
     for name, counts in hidden.items():
@@ -89,7 +98,7 @@ def thin_groups(hidden: Mapping[str, Array], weights: Array, blank_is_zero: bool
     for many, groups in losses.items():
         if groups:
             note = _dropped_for(groups, weights)
-            notes.append(f"Warning: {note} {_BIASED}" + f" {_IF_BLANK}" * (not blank_is_zero) if many else note)
+            notes.append(f"Warning: {note} {_BIASED}" + f" {_IF_BLANK}" * advise_zero if many else note)
     if no_ties:
         names = listing(no_ties, _MOST_NAMED)
         notes.append(f"Warning: no ties to {names} were reported, so only an upper limit is informative.")
@@ -108,35 +117,23 @@ def _dropped_for(groups: Mapping[str, tuple[int, float]], weights: Array) -> str
     )
 
 
-def dominant(counts: Mapping[str, Array], weights: Array, index: pd.Index) -> list[str]:
-    if np.count_nonzero(weights) < _FEW_RESPONDENTS:
-        return []
-    found, heaviest = [], weights.max()
-    for name, answers in counts.items():
-        # In a large survey, this bound settles it at a fraction of the cost.
-        if answers.max() * heaviest < answers @ weights / 2:
-            continue
-        ties = np.where(answers > 0, answers * weights, 0)
-        top = int(ties.argmax())
-        if answers[top] >= _SMALL_ANSWER and ties[top] > ties.sum() / 2:
-            found.append(f"{quote(name)} ({answers[top]:,.12g} in {row(index, top)}, {ties[top] / ties.sum():.0%})")
-    remedy = f"Check those answers, or cap them with {option('top_code')}."
-    return [f"Warning: one respondent supplies most of the ties to {listing(found, 10)}. {remedy}"] if found else []
-
-
-def implausible(known: Mapping[str, Array], sizes: Mapping[str, float], weights: Array, population: float) -> list[str]:
-    """Signs that the sizes are in other units than people, or belong to other columns."""
-    notes = []
+def on_stated_degrees(degree: Array, ties: Array, weights: Array, name: str, sets_scale: bool) -> list[str]:
+    """`ties` are each respondent's largest answer about a group: groups may overlap, so their sum proves nothing."""
     used = weights > 0
-    if above := [quote(name) for name, counts in known.items() if (used & (counts > sizes[name])).any()]:
+    if not sets_scale:
+        stated = counted(int(np.count_nonzero(used & ~np.isnan(degree))), "respondent")
+        return [f"The known groups set the scale. The degrees that {stated} stated, in {quote(name)}, do not enter it."]
+    notes = [
+        f"Degrees are those that respondents stated, in {quote(name)}. No known group vouches for them: if people "
+        "state half of their networks, every size is twice too high."
+    ]
+    zero, short = used & (degree == 0), used & (degree > 0) & (degree < ties)
+    found = {"a degree of 0": zero, "a degree below their ties to one group": short}
+    if cases := [f"{np.count_nonzero(rows):,} stated {what}" for what, rows in found.items() if rows.any()]:
         notes.append(
-            f"Warning: some answers about {listing(above)} are above the size of the whole group. "
-            f"Check {option('known')}, or cap them with {option('top_code')}."
-        )
-    ties = sum(float(np.nansum(counts * weights)) for counts in known.values()) / weights.sum()
-    if (degree := ties * population / sum(sizes.values())) > _IMPLAUSIBLE_DEGREE:
-        notes.append(
-            f"Warning: the answers imply that a respondent knows {degree:,.0f} people on average, where hundreds are "
-            f"usual. Check that {option('known')} and {option('population')} are both numbers of people."
+            "Warning: "
+            * _lost(zero | short, weights)[2]
+            + f"Of {counted(int(used.sum()), 'respondent')}, {' and '.join(cases)}. Their degrees and ties are used as "
+            "they are, since sizes rest on sums. To leave them out, blank their degrees."
         )
     return notes

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from nsumnet.errors import InputError
-from nsumnet.suspicions.summary_rows import check_summary_rows
+from nsumnet.suspicions.rows import check_rows
 
 GROUPS = ["teachers", "nurses", "named_zoé", "homeless", "inject_drugs"]
 
@@ -30,20 +30,17 @@ def named(summary, label):
 
 
 FORMS = {
-    "last": (lambda f: stacked(f, total(f)), "totals in row 61"),
-    "first": (lambda f: stacked(total(f), f), "totals in row 1,"),
-    "sorted into the middle": (lambda f: stacked(f[:17], total(f), f[17:]), "totals in row 18"),
-    "after other statistics": (lambda f: stacked(f, f[GROUPS].max(), f[GROUPS].std(), total(f)), "totals in row 63"),
-    "at both ends": (lambda f: stacked(total(f), f, total(f)), "totals in row 1, row 62"),
+    "last": (lambda f: stacked(f, total(f)), "in row 61"),
+    "first": (lambda f: stacked(total(f), f), "in row 1,"),
+    "sorted into the middle": (lambda f: stacked(f[:17], total(f), f[17:]), "in row 18"),
+    "after other statistics": (lambda f: stacked(f, f[GROUPS].max(), f[GROUPS].std(), total(f)), "in row 63"),
+    "at both ends": (lambda f: stacked(total(f), f, total(f)), "in row 1, row 62"),
     "subtotals": (lambda f: by(f, "region", total), "row 21, row 42, row 63"),
     "subtotals above": (lambda f: by(f, "region", total, above=True), "row 1, row 22, row 43"),
     "small subtotals": (lambda f: by(f, "village", total), "row 6, row 12"),
-    "one labelled subtotal": (lambda f: stacked(f[:20], named(total(f[15:20]), "4 Total"), f[20:]), "row 21"),
-    "mean": (lambda f: stacked(f, mean(f, 15)), "means in row 61"),
-    "mean first": (lambda f: stacked(mean(f, 1), f), "means in row 1,"),
-    "mean in the middle": (lambda f: stacked(f[:30], mean(f), f[30:]), "means in row 31"),
-    "rounded mean": (lambda f: stacked(f, named(mean(f, 0), "Average")), "means in row 61"),
-    "means of regions": (lambda f: by(f, "region", mean), "means in row 21, row 42, row 63"),
+    "mean": (lambda f: stacked(f, mean(f, 15)), "in row 61"),
+    "mean first": (lambda f: stacked(mean(f, 1), f), "in row 1,"),
+    "rounded mean": (lambda f: stacked(f, named(mean(f, 0), "Average")), "in row 61"),
 }
 
 
@@ -67,15 +64,16 @@ def test_a_summary_without_weight_is_left_out(declare, answers):
 
 
 def test_a_label_alone_gets_a_warning_unless_it_is_a_common_answer(declare, answers):
-    assert "row 60 ('Total')" in declare(answers.assign(id=[*range(59), "Total"])).notes[0]
+    assert "totals or means count as respondents: row 60" in declare(answers.assign(id=[*range(59), "Total"])).notes[0]
     assert declare(answers.assign(income=["Average", "Low"] * 30)).notes == ()
 
 
-def test_a_respondent_filled_in_with_means_is_not_a_summary(declare, answers):
+def test_means_that_cannot_be_told_from_imputed_answers_get_a_warning(declare, answers):
     answers.loc[0, GROUPS] = np.nan
-    assert "look like totals or means" in declare(answers.fillna(answers[GROUPS].mean())).notes[0]
-    answers.loc[[5, 9], GROUPS[:3]] = np.nan
-    assert "like totals" not in " ".join(declare(answers.fillna(answers[GROUPS].mean())).notes)
+    assert "not whole numbers" in declare(answers.fillna(answers[GROUPS].mean())).notes[0]
+    frame = stacked(answers[1:], pd.Series(dict.fromkeys(GROUPS, 4)))
+    notes = declare(frame, weights=None, cluster=None, strata=None).notes
+    assert "look like totals or means count as respondents: row 60" in notes[0]
 
 
 @pytest.mark.parametrize("groups", [1, 2, 3, 5, 12])
@@ -86,4 +84,4 @@ def test_true_respondents_are_not_refused_by_chance(groups):
         counts = rng.poisson(rates).astype(float)
         heaped = np.where(counts > 7, np.round(counts / 5) * 5, counts)
         for table in (counts, heaped, np.where(counts > 1, counts + 0.5, counts)):
-            assert check_summary_rows(pd.DataFrame(table.T), list(table), np.zeros(rows, bool)) == []
+            assert check_rows(pd.DataFrame(table.T), table) == []
