@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nsumnet.arrays import Array
+from nsumnet.sampling.variance import Sampling
 from nsumnet.survey.declaration import Survey, responses_of, sample_of
 
-__all__ = ["StatedDegree", "stated_degree"]
+__all__ = ["StatedDegree", "stated_degree", "stated_degrees", "summarised"]
 
 
 class StatedDegree(NamedTuple):
@@ -20,15 +22,17 @@ class StatedDegree(NamedTuple):
     upper: float
 
 
-def stated_degree(survey: Survey, level: float = 0.95) -> StatedDegree | None:
+def stated_degrees(survey: Survey) -> Array | None:
+    """(n,) in the sample's order, NaN where a respondent stated none."""
+    stated = None if survey.degree is None else responses_of(survey).degree
+    return None if stated is None else stated[sample_of(survey).rows]
+
+
+def summarised(stated: Array, sampling: Sampling, level: float) -> StatedDegree | None:
     """The mean's interval is Student's t on the log scale, with the design's variance. None if nobody stated one."""
     from scipy.special import stdtrit
 
-    sample = sample_of(survey)
-    if survey.degree is None or (stated := responses_of(survey).degree) is None:
-        return None
-    stated = stated[sample.rows]
-    sampling, degrees = sample.sampling.within(~np.isnan(stated)), np.nan_to_num(stated)
+    sampling, degrees = sampling.within(~np.isnan(stated)), np.nan_to_num(stated)
     if not sampling.weights[degrees > 0].any():
         return None
     mean, order = float(degrees @ sampling.shares), np.argsort(degrees)
@@ -36,3 +40,8 @@ def stated_degree(survey: Survey, level: float = 0.95) -> StatedDegree | None:
     error = math.sqrt(sampling.ratio_variance(degrees, np.ones(len(degrees)))) / mean
     factor = math.exp(stdtrit(sampling.degrees_of_freedom, (1 + level) / 2) * error)
     return StatedDegree(sampling.respondents, median, mean, mean / factor, mean * factor)
+
+
+def stated_degree(survey: Survey, level: float = 0.95) -> StatedDegree | None:
+    stated = stated_degrees(survey)
+    return None if stated is None else summarised(stated, sample_of(survey).sampling, level)
