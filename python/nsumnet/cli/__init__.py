@@ -11,6 +11,7 @@ from nsumnet.cli.estimate_command import estimate
 from nsumnet.cli.failures import Commands
 from nsumnet.cli.report_command import report
 from nsumnet.cli.train_command import train
+from nsumnet.cli.visibility_command import visibility
 
 __all__ = ["main"]
 
@@ -24,5 +25,5 @@ def main() -> None:
     """
 
 
-for command in (estimate, break_down, degrees, check, combine, report, train, assess):
+for command in (estimate, visibility, break_down, degrees, check, combine, report, train, assess):
     main.add_command(command)

@@ -1,6 +1,6 @@
 """Who recruited whom, from each member's id with either the recruiter's id or the coupons that they handed out.
 
-Two cells are the same code if they are written alike but for surrounding space and a final ".0". A code with no such
+Two cells are the same code if they are written alike but for surrounding space and a final ".0" or ",0". A code with no such
 match is then matched whatever its letter case, inner spaces and leading zeros.
 """
 
@@ -31,7 +31,7 @@ Found = list[set[int]]  # for each member, those who fit as their recruiter
 
 
 def _codes(column: pd.Series) -> list[str]:
-    return ["" if is_blank(cell) else re.sub(r"^(-?\d+)\.0$", r"\1", label_of(cell)) for cell in column]
+    return ["" if is_blank(cell) else re.sub(r"^(-?\d+)[.,]00?$", r"\1", label_of(cell)) for cell in column]
 
 
 def _loosely(code: str) -> str:
