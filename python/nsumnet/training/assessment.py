@@ -123,7 +123,7 @@ def assess(
     estimator = as_estimator(estimator)
     scenario, surveys = scenario_for(estimator, model, prior, design), whole_number("surveys", surveys, 1, 10_000_000)
     with mapper(workers) as starmap:
-        table = evaluate(estimator, scenario, surveys, checked_seed(seed), ASSESSMENT, starmap)
+        table = evaluate(estimator, scenario, surveys, checked_seed(seed), ASSESSMENT, starmap, progress=True)
     parameter = table["target"].mask(table["target"].isin(LOG_TARGETS), "log_" + table["target"])
     if isinstance(scenario.model.prior["prevalence"], tuple):
         # Groups with priors of their own are judged apart.

@@ -15,6 +15,7 @@ from nsumnet.models.priors import Parameters, Prior
 from nsumnet.models.scenario import ModelLike, Scenario, as_model
 from nsumnet.neural.estimator import Estimator, trained_part
 from nsumnet.neural.trained import LOG_TARGETS
+from nsumnet.output.progress import progress_bar
 from nsumnet.quantiles.levels import interval_levels
 from nsumnet.training.supply import chunks
 from nsumnet.training.workers import Mapper
@@ -55,11 +56,18 @@ def _evaluate(
 
 
 def evaluate(
-    estimator: Estimator, scenario: Scenario, surveys: int, seed: int, stream: int, starmap: Mapper
+    estimator: Estimator,
+    scenario: Scenario,
+    surveys: int,
+    seed: int,
+    stream: int,
+    starmap: Mapper,
+    progress: bool = False,
 ) -> pd.DataFrame:
     """A row for each survey, target, hidden group and quantile level. Prevalence and mean degree are logs."""
-    parts = starmap(_evaluate, [(estimator, scenario, seed, chunk, stream) for chunk in chunks(range(surveys))])
-    rows = [row for part in parts for row in part]
+    tasks = [(estimator, scenario, seed, chunk, stream) for chunk in chunks(range(surveys))]
+    with progress_bar("Simulating surveys", len(tasks), progress, after=2) as advance:
+        rows = [row for part in starmap(_evaluate, tasks, advance) for row in part]
     table = pd.DataFrame([row[:-1] for row in rows], columns=["survey", "respondents", "target", "group", "truth"])
     table = table.loc[table.index.repeat(len(estimator.quantile_levels))].reset_index(drop=True)
     table["probability"] = np.tile(estimator.quantile_levels, len(rows))

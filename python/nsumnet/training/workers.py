@@ -7,13 +7,14 @@ from functools import partial
 from typing import Any
 
 from nsumnet.errors import InputError, require
+from nsumnet.output.progress import Advance
 
 __all__ = ["Mapper", "Workers", "mapper", "read_workers"]
 
 _WAIT_SECONDS = 30
 
 Workers = int | str
-Mapper = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], list[Any]]
+Mapper = Callable[..., list[Any]]  # of a function, its tasks, and optionally what advances a progress bar
 
 
 def _single_threaded(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -54,13 +55,20 @@ def mapper(workers: Workers) -> Iterator[Mapper]:
         elif workers == 0:
             raise InputError("workers is 0. Give 1 or more, -1 for all cores, or the address of a Dask scheduler.")
 
-        def starmap(function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> list[Any]:
+        def starmap(
+            function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], advance: Advance | None = None
+        ) -> list[Any]:
             if isinstance(workers, str):
                 _wait_for_a_worker(client, workers)
             # Bound arguments are not scattered by Dask, so a task outlives the worker that first took it.
             calls = (joblib.delayed(partial(_single_threaded, function, task))() for task in tasks)
+            results = []
             with joblib.parallel_config(**options):
-                return list(joblib.Parallel(batch_size=1)(calls))
+                for result in joblib.Parallel(batch_size=1, return_as="generator")(calls):
+                    results.append(result)
+                    if advance:
+                        advance(1)
+            return results
 
         yield starmap
 
