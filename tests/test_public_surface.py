@@ -78,8 +78,10 @@ def parameters(signature):
 
 
 def keeps(released, function):
-    """Whether each released parameter is as it was, in order, and any other is a keyword with a default."""
+    """Whether each released parameter is as it was or has gained a default, in order, and any other is a keyword with a default."""
     old, new = parameters(inspect.signature(eval(f"lambda {released}: None"))), parameters(inspect.signature(function))
+    required = {one.name for one in old if one.default is one.empty}
+    new = [one.replace(default=one.empty) if one.name in required else one for one in new]
     added = [one for one in new if one not in old]
     optional = all(one.kind is one.KEYWORD_ONLY and one.default is not one.empty for one in added)
     return optional and [one for one in new if one in old] == old
@@ -98,6 +100,7 @@ def test_signatures(name):
     ("function", "admitted"),
     [
         (lambda a, *, b=1, c=2: None, True),
+        (lambda a=0, *, b=1: None, True),
         (lambda a, *, b=2: None, False),
         (lambda a, *, b=1, c: None, False),
         (lambda a, c=2, *, b=1: None, False),

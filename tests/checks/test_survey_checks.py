@@ -119,3 +119,10 @@ def test_the_checks_bear_gaps_and_tiny_surveys(answers, declaration):
     assert any("'homeless' is left out" in note for note in fit.notes)
     assert comparison.table["probability"].isna().all()
     assert any("at least 30 effective" in note for note in comparison.notes)
+
+
+@pytest.mark.parametrize("check", [nsumnet.back_estimate, nsumnet.check_fit, nsumnet.compare_models])
+def test_a_survey_without_known_groups_is_told_why_it_cannot_be_checked(check, declare, answers):
+    survey = declare(answers.assign(knows=100 + answers["id"]), known=None, degree="knows")
+    with pytest.raises(nsumnet.InputError, match="needs groups of known size"):
+        check(survey)

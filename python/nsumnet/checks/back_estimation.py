@@ -12,6 +12,7 @@ import pandas as pd
 
 from nsumnet.arguments import checked_level, checked_seed
 from nsumnet.arrays import Array
+from nsumnet.checks.statistics import checkable
 from nsumnet.drawing.figure import draw
 from nsumnet.errors import InputError, NotApplicableError
 from nsumnet.output.charts import BLUE, RED, Chart, Points, Scale, against_truth
@@ -33,9 +34,8 @@ __all__ = ["BackEstimates", "back_estimate"]
 REPLICATES = 2000
 
 LIMIT_NOTE = (
-    "That the known groups predict one another does not mean that they predict a hidden one, which may be rarer than "
-    "they are, or of another kind. These intervals are never widened for that. The plot of kind 'errors' shows where "
-    "the hidden groups lie among the known ones."
+    "Known groups that predict one another may not predict a hidden one, which can be rarer or of another kind. These "
+    "intervals are never widened for that: see the plot of kind 'errors'."
 )
 
 
@@ -128,7 +128,7 @@ def _errors_chart(errors: pd.DataFrame, hidden: pd.DataFrame) -> Chart:
 
 def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95, seed: int = 0) -> BackEstimates:
     """Test each model on the groups whose sizes are known. The arguments are as in `estimate`."""
-    sample, known = sample_of(survey), survey.known
+    sample, known = checkable(survey, "Back-estimation"), survey.known
     if len(known) < 2:
         raise NotApplicableError(
             "Back-estimation needs at least two known groups: one to hide, and one to estimate it from."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nsumnet.checks.fit import FitCheck, check_fit
-from nsumnet.checks.statistics import complete_part
+from nsumnet.checks.statistics import checkable, complete_part
 from nsumnet.drawing.figure import draw
 from nsumnet.errors import NotApplicableError
 from nsumnet.neural.classifier import DESIGN, MOST_HIDDEN, log_evidence
@@ -18,7 +18,7 @@ from nsumnet.output.charts import Chart, Intervals, Mark, Scale
 from nsumnet.output.display import Displayed, Table, number
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sizes.methods import Models, Network, resolve
-from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.survey.declaration import Survey
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +50,7 @@ class ModelComparison(Displayed):
 
 def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> ModelComparison:
     """`compare_models`, reusing a fit check if one is at hand."""
-    sample, notes = complete_part(sample_of(survey), survey.hidden, DESIGN.respondents[1])
+    sample, notes = complete_part(checkable(survey, "The comparison of models"), survey.hidden, DESIGN.respondents[1])
     methods = resolve(models, SHIPPED)
     names = [name for name, method in methods.items() if name in SHIPPED and method == Network(shipped(name))]
     notes += [

@@ -17,7 +17,7 @@ import pandas as pd
 
 from nsumnet.arguments import checked_seed
 from nsumnet.checks.coarsening import Coarsening
-from nsumnet.checks.statistics import STATISTICS, complete_part, statistics
+from nsumnet.checks.statistics import STATISTICS, checkable, complete_part, statistics
 from nsumnet.drawing.figure import draw
 from nsumnet.errors import NotApplicableError
 from nsumnet.models import BUILT_IN, priors
@@ -33,7 +33,7 @@ from nsumnet.output.progress import progress_bar
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import Models, Network, resolve
-from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.survey.declaration import Survey
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -160,7 +160,7 @@ def _statistic_panel(statistic: str, rows: pd.DataFrame) -> Intervals:
 
 def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitCheck:
     """Compare the survey with simulations from each model: by default, the five shipped ones."""
-    sample, notes = complete_part(sample_of(survey), survey.hidden, MOST_RESPONDENTS)
+    sample, notes = complete_part(checkable(survey, "The fit check"), survey.hidden, MOST_RESPONDENTS)
     generative: dict[str, Generative] = {}
     for name, method in resolve(models, SHIPPED).items():
         model = BUILT_IN.get(method.trained.built_in or "") if isinstance(method, Network) else None

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from nsumnet.errors import NotApplicableError
 from nsumnet.neural.patterns import correlations, dispersions
 from nsumnet.output.wording import quote
 from nsumnet.sampling.sample import Sample
+from nsumnet.survey.declaration import Survey, sample_of
 
-__all__ = ["STATISTICS", "complete_part", "statistics"]
+__all__ = ["STATISTICS", "checkable", "complete_part", "statistics"]
 
 STATISTICS = {
     "known_scatter": "scatter among the known groups",
@@ -17,6 +19,13 @@ STATISTICS = {
     "hidden_correlation": "correlation between hidden groups",
 }
 LEAST_ANSWERED = 0.8
+
+
+def checkable(survey: Survey, check: str) -> Sample:
+    """The survey's sample, if it has known groups."""
+    if (sample := sample_of(survey)).stated:
+        raise NotApplicableError(f"{check} needs groups of known size, and this survey has only stated degrees.")
+    return sample
 
 
 def complete_part(sample: Sample, groups: tuple[str, ...], most: int) -> tuple[Sample, list[str]]:
