@@ -78,7 +78,7 @@ def parameters(signature):
 
 
 def keeps(released, function):
-    """Whether each released parameter is as it was or has gained a default, in order, and any other is a keyword with a default."""
+    """Whether each released parameter is as it was, but for gaining a default, and any other is a keyword with one."""
     old, new = parameters(inspect.signature(eval(f"lambda {released}: None"))), parameters(inspect.signature(function))
     required = {one.name for one in old if one.default is one.empty}
     new = [one.replace(default=one.empty) if one.name in required else one for one in new]

@@ -9,10 +9,11 @@ from nsumnet.checks.comparison import compare_models
 from nsumnet.checks.fit import check_fit
 from nsumnet.consensus.combining import combine
 from nsumnet.datasets.esphs import load_esphs
-from nsumnet.datasets.example import load_example
+from nsumnet.datasets.example import load_example, load_example_members
 from nsumnet.datasets.networkreporting import load_networkreporting
 from nsumnet.degree.network_sizes import degrees
 from nsumnet.errors import InputError, MissingExtraError
+from nsumnet.members.measurement import measure_visibility
 from nsumnet.models.design import Design
 from nsumnet.models.mechanisms import barrier, heaping, top_coding, transmission
 from nsumnet.models.paper import DESIGN as PAPER_DESIGN
@@ -58,7 +59,9 @@ __all__ = [
     "load_esphs",
     "load_estimator",
     "load_example",
+    "load_example_members",
     "load_networkreporting",
+    "measure_visibility",
     "read_survey",
     "report",
     "simulate",

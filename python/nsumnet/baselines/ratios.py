@@ -1,4 +1,5 @@
-"""The classical estimators, with intervals from the rescaled bootstrap, or from the survey's replicate weights.
+"""The classical estimators, with intervals from the rescaled bootstrap. Under replicate weights, or with stated
+degrees, the interval is from the variance of the ratio.
 
 With P the known groups' total prevalence, a respondent's degree is d_i = S_i / P, and
 
@@ -16,8 +17,6 @@ from nsumnet.sampling.bootstrap import MOST_UNITS, ratio_draws, replicate_totals
 from nsumnet.sampling.sample import Sample
 
 __all__ = ["killworth", "pimle"]
-
-MOST_NAMED = 50
 
 
 def killworth(sample: Sample, request: Request) -> Answer:
@@ -40,15 +39,16 @@ def _bootstrapped(sample: Sample, above: Array, below: Array, request: Request) 
     degree = sample.total / sample.prevalence.sum()
     values = np.concatenate([above, degree[None], below, np.ones((1, len(degree)))])
     (tops, bottoms), replicated = np.split(values, 2), None
+    resampled = sampling.replicates is None and not sample.stated
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         estimates = np.divide(*np.split(values @ sampling.shares, 2))
-        if sampling.replicates is None:
+        if resampled:
             totals = replicate_totals(np.random.default_rng(request.seed), sample, values, request.replicates)
             replicated = np.divide(*np.split(totals.T, 2))
     estimates[~np.isfinite(estimates)] = np.nan
 
     notes, status = [], ["ok"] * groups
-    if sampling.replicates is None and len(sampling.cluster_starts) > MOST_UNITS:
+    if resampled and len(sampling.cluster_starts) > MOST_UNITS:
         notes.append(f"The bootstrap of {{model}} resamples about {MOST_UNITS:,} random groups of sampling units.")
     quantiles = np.full((groups + 1, len(probabilities)), np.nan)
     subjects: dict[str, list[str]] = {}
@@ -64,7 +64,7 @@ def _bootstrapped(sample: Sample, above: Array, below: Array, request: Request) 
             remarks.append("Warning: under {model}, {name} would exceed the population, and is capped there.")
         for remark in remarks:
             subjects.setdefault(remark, []).append(name)
-    notes += [remark.replace("{name}", listing(names, MOST_NAMED)) for remark, names in subjects.items()]
+    notes += [remark.replace("{name}", listing(names)) for remark, names in subjects.items()]
     return Answer(probabilities, quantiles[:groups], {"mean": quantiles[groups]}, status, notes)
 
 
@@ -75,9 +75,7 @@ def _interval(
     middle, usable = len(probabilities) // 2, np.minimum(replicated[~np.isnan(replicated)], 1e300)
     quantiles = np.where(np.arange(len(probabilities)) == middle, estimate, np.nan)
     if np.isnan(estimate):
-        return quantiles, [
-            "Warning: no number from {model} for {name}: nobody who answered knows a known group's member."
-        ]
+        return quantiles, ["Warning: no number from {model} for {name}: everyone who answered has a degree of 0."]
     if estimate == 0:
         return quantiles, ["No interval from {model} for {name}: there are no ties to resample."]
     if freedom < 1:

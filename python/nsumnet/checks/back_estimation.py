@@ -34,8 +34,8 @@ __all__ = ["BackEstimates", "back_estimate"]
 REPLICATES = 2000
 
 LIMIT_NOTE = (
-    "Known groups that predict one another may not predict a hidden one, which can be rarer or of another kind. These "
-    "intervals are never widened for that: see the plot of kind 'errors'."
+    "That the known groups predict one another does not mean that they predict a hidden one, which may be rarer or of "
+    "another kind. These intervals are never widened. See the plot of kind 'errors'."
 )
 
 
