@@ -6,12 +6,10 @@ from typing import Any
 from nsumnet.checks.back_estimation import BackEstimates, back_estimate
 from nsumnet.checks.fit import check_fit
 from nsumnet.checks.statistics import STATISTICS
-from nsumnet.drawing.figure import draw
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
-from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, under_groups
+from nsumnet.reporting.blocks import Block, Notes, Picture, Text, under_groups
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
-from nsumnet.sizes.hidden_sizes import reported_model, sizes_chart
 
 __all__ = ["known_groups", "model_fit", "other_models"]
 
@@ -78,14 +76,6 @@ def _size_cells(row: Any) -> list[str]:
 
 def other_models(analysis: Analysis) -> list[Block]:
     fit = analysis.every_model
-    pictures = [
-        Picture.of(
-            draw(sizes_chart(rows, reported_model(fit))),
-            "Each hidden group's estimate and 95% interval under six models. The table below has the numbers.",
-            "The hidden groups under each model.",
-        )
-        for rows in pagefuls(fit.sizes)
-    ]
     cells = under_groups(analysis.labelled(fit.sizes), _size_cells)
     return [
         Text(
@@ -93,7 +83,6 @@ def other_models(analysis: Analysis) -> list[Block]:
             "estimator. Those assume that no group is misreported as a whole, so on real surveys their intervals are "
             "far too narrow. They show how much the estimate itself depends on the model."
         ),
-        *pictures,
         Table("Sizes under each model, in people", ["Model", "Estimate", "95% interval"], "lrr", cells),
     ]
 
