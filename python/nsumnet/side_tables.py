@@ -86,7 +86,8 @@ def read_columns(
     if not isinstance(given, str | os.PathLike):
         return table
     columns = Names(table.frame.columns)
-    return replace(table, frame=typed(table, columns.among(numeric), columns.among(names), decimal))
+    notes = [*table.notes, *([] if table.weighted_by in Names(numeric) else table.unused_weights())]
+    return replace(table, frame=typed(table, columns.among(numeric), columns.among(names), decimal), notes=notes)
 
 
 def _plain_header(header: Any) -> str:

@@ -99,7 +99,7 @@ HEADERS = {
 def test_extra_header_rows_are_skipped_with_a_note(read, same, answers, form):
     survey = read(save(answers, under_header=HEADERS[form]))
     same(survey)
-    assert "under the header" in survey.notes[0]
+    assert "takes rows 1 to" in survey.notes[0]
 
 
 @pytest.mark.parametrize("first", [["a", "North", "v", "w", *["refused"] * 5, ""], ["0", "West", *["many"] * 8]])

@@ -154,7 +154,7 @@ def test_an_xls_workbook(read, same, answers):
     survey = read("book.xls")
     same(survey)
     assert survey.data.index[0] == 4
-    assert "formulas in 'sum' of book.xls have no value" in read("book.xls", hidden=["homeless", "sum"]).notes[2]
+    assert "formulas in 'sum' of book.xls have no value" in read("book.xls", hidden=["homeless", "sum"]).notes[1]
 
 
 def test_an_ods_workbook_with_repeats_and_far_cells(read, same, answers):

@@ -35,15 +35,15 @@ _OF_SEVERAL: dict[str, Reader] = {
 def read_table(request: Request) -> Table:
     path = request.path
     try:
-        if not path.is_file():
+        if request.unpacked is None and not path.is_file():
             problem = "is not an ordinary file" if path.exists() else "does not exist"
             raise InputError(f"{path} {problem}. Give the path of {READABLE}.")
-        limits.check_bytes(path.stat().st_size, str(path))
+        limits.check_bytes(len(request.unpacked or b"") or path.stat().st_size, str(path))
         kind, request, notes = unpack(request)
         if request.sheet is not None and kind in _OF_ONE_TABLE:
             raise InputError(f"{path} has no sheets. Leave out {request.sheet_option}.")
         table = (_OF_ONE_TABLE | _OF_SEVERAL)[kind](request)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path and your right to read it.") from error
-    limits.check_shape(len(table.frame), table.frame.shape[1], str(path))
+    limits.check_shape(len(table.frame), len(table.names), str(path))
     return replace(table, notes=[*notes, *table.notes])

@@ -77,21 +77,22 @@ def _guess(words: bytes, sample: bytes, request: Request) -> str:
 
 
 @dataclass(frozen=True)
-class _Decoder:
+class Decoder:
     page: str
     # Whether some of the text is UTF-8 all the same, as when rows from two programs are put together.
     mixed: bool
     notes: list[str]
+    guessed: str | None = None  # the page, if nothing bears it out
 
     def __call__(self, text: bytes) -> str:
         return text.decode("utf-8" if self.mixed and _is_utf8(text) else self.page, UNREADABLE)
 
 
-def _decoder(texts: Collection[bytes], sample: bytes, request: Request, declared: str | None = None) -> _Decoder:
+def _decoder(texts: Collection[bytes], sample: bytes, request: Request, declared: str | None = None) -> Decoder:
     """For a file's distinct texts outside ASCII. The user's code page comes before the file's, or a guess."""
     others = [text for text in texts if not _is_utf8(text)]
     if not others:
-        return _Decoder("utf-8", True, [])
+        return Decoder("utf-8", True, [])
     words = b" ".join(others[: _SAMPLE_BYTES // 20])
     told = next(filter(_is_code_page, (request.encoding, declared)), None)
     page = told or _guess(words, sample, request)
@@ -101,13 +102,14 @@ def _decoder(texts: Collection[bytes], sample: bytes, request: Request, declared
         or codecs.lookup(page).name in ("cp1252", "iso8859-1")
         or _names_found(sample, "utf-8", request) > 0
     )
-    if told and _decodes(words, page):
-        return _Decoder(page, mixed, [])
     remedy = f"If names look wrong, set {option('encoding')}."
+    guessed = None if told or _names_found(sample, page, request) else page
     if not _decodes(words, page):
-        return _Decoder(page, mixed, [f"{request.path} is not all in {page}: other bytes are read as \\xNN. {remedy}"])
-    what = f"Some text in {request.path}" if mixed else request.path
-    return _Decoder(page, mixed, [f"{what} is not UTF-8, and was read as {page}. {remedy}"])
+        notes = [f"{request.path} is not all in {page}: other bytes are read as \\xNN. {remedy}"]
+    else:
+        what = f"Some text in {request.path}" if mixed else request.path
+        notes = [] if told else [f"{what} is not UTF-8, and was read as {page}. {remedy}"]
+    return Decoder(page, mixed, notes, guessed)
 
 
 def wide_encoding(start: bytes) -> str | None:
@@ -122,19 +124,19 @@ def wide_encoding(start: bytes) -> str | None:
     return f"utf-{bits}-{'be' if start[::2].count(0) > start[1::2].count(0) else 'le'}"
 
 
-def settle_encoding(content: bytes, request: Request) -> tuple[bytes, str, list[str]]:
-    """A text file's content in one encoding, that encoding, and notes."""
+def settle_encoding(content: bytes, request: Request) -> tuple[bytes, Decoder]:
+    """A text file's content in one encoding, and that encoding."""
     if encoding := wide_encoding(content):
-        return content, encoding, []
+        return content, Decoder(encoding, False, [])
     # Old DOS programs end a file with the second of these, and some pad it with the first.
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if content.isascii() or _decodes(content, "utf-8"):
-        return content, "utf-8", []
+        return content, Decoder("utf-8", False, [])
     words = dict.fromkeys(word[0] for word in _WORD.finditer(content))
     decode = _decoder(words, content[:_SAMPLE_BYTES], request)
     if decode.mixed:
-        return _WORD.sub(lambda word: decode(word[0]).encode(), content), "utf-8", decode.notes
-    return content, decode.page, decode.notes
+        return _WORD.sub(lambda word: decode(word[0]).encode(), content), replace(decode, page="utf-8")
+    return content, decode
 
 
 def _foreign(cells: Any) -> list[str]:
@@ -150,11 +152,10 @@ def decode_table(table: Table, request: Request, declared: str | None = None) ->
     """The true text of a table that was read BYTE_FOR_BYTE. `declared` is the encoding that the file states."""
     frame = table.frame
     by_column = [_foreign(column) for _, column in frame.items()]
-    labels = [text for named in table.labels.values() for pair in named.items() for text in pair]
+    described = {name: text for name, text in table.variable_labels.items() if isinstance(text, str) and text.strip()}
+    labels = [text for named in (*table.labels.values(), described) for pair in named.items() for text in pair]
     groups = [_foreign(frame.columns), _foreign(frame.index), *by_column, _foreign(labels)]
     raw = {text: text.encode(BYTE_FOR_BYTE) for group in groups for text in group}
-    if not raw:
-        return table
     decode = _decoder(raw.values(), b"\n".join(raw.values())[:_SAMPLE_BYTES], request, declared)
     texts: dict[Any, str] = {text: decode(content) for text, content in raw.items()}
 
@@ -171,4 +172,10 @@ def decode_table(table: Table, request: Request, declared: str | None = None) ->
     true_labels = {
         true(name): {true(value): true(label) for value, label in named.items()} for name, named in table.labels.items()
     }
-    return replace(table, labels=true_labels, notes=[*table.notes, *decode.notes])
+    return replace(
+        table,
+        notes=[*table.notes, *decode.notes],
+        labels=true_labels,
+        variable_labels={true(name): true(text) for name, text in described.items()},
+        guessed_encoding=decode.guessed,
+    )

@@ -1,6 +1,7 @@
 """CSV and TSV files, in any usual encoding and with any usual separator.
 
-The standard library's reader is used, since pandas pads or cuts a row of the wrong length without a word.
+The standard library's reader is used, since pandas pads or cuts a row of the wrong length without a word. Only a large
+file that has no such row is left to pandas, which is far quicker.
 """
 
 import csv
@@ -9,18 +10,23 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
+
+import pandas as pd
 
 from nsumnet.errors import InputError
 from nsumnet.formats.decoding import UNREADABLE, settle_encoding
 from nsumnet.formats.quotation import QuotedRows, plain_rows
 from nsumnet.formats.signatures import READABLE
+from nsumnet.output.wording import FILE_ROW
 from nsumnet.tables import limits
-from nsumnet.tables.cells import to_frame
+from nsumnet.tables.cells import to_table
 from nsumnet.tables.header import filled
 from nsumnet.tables.table import HEAD, Request, Row, Table
 
 _HEAD_BYTES = 1 << 22
+_QUICK_BYTES = 1 << 23
 _SEPARATORS = ",;\t| "
 _PADDING = re.compile(r'(?<!\0)\0+(?=[,;\t|"\r\n]|$)')
 
@@ -55,30 +61,63 @@ def _separator(head: str, request: Request) -> str:
     def merit(separator: str) -> tuple[int, bool, int, int]:
         rows = _first_rows(head, separator)
         width, alike = _usual_width(rows)
-        matches = sum(request.matches(row[: limits.MAX_COLUMNS]) for row in rows if len(row) > 1)
-        # Columns padded with spaces also split at those, but then the true separator is left among the cells.
-        if separator == " " and any(cell and cell in _SEPARATORS for row in rows for cell in row):
-            matches = 0
+        # Words are parted by spaces too, so those count only in a row that is as wide as the others.
+        named = [
+            row for row in rows if len(row) > 1 and (separator != " " or (abs(len(row) - width) <= 1 and alike > 1))
+        ]
+        matches = sum(request.matches(row[: limits.MAX_COLUMNS]) for row in named)
         return matches, separator != " " and alike > 1, alike, width if separator != " " else 0
 
     return max(_SEPARATORS, key=merit)
 
 
+def _read_quickly(content: bytes, encoding: str, separator: str, first: Table, request: Request) -> Table | None:
+    """A large table whose every line is one whole row, by pandas. `first` holds its first rows, read with care."""
+    width, mark = first.frame.shape[1] + len(first.unread), separator.encode()
+    if first.frame.empty or separator == " " or b"\0" in content:
+        return None
+    start = first.frame.index[0]
+    above = re.match(rb"(?:.*\n){%d}" % (start - 1), content)
+    body = content[above.end() :].rstrip(b"\r\n") + b"\n" if above else b""
+    marks = body.translate(None, bytes(set(range(256)) - set(mark + b'"\n')))
+    marks = re.sub(rb'"[^"\n]*"', b"", marks.replace(b'""', b""))
+    rows = len(marks) // width
+    # An empty row, or a remark below the table, may be padded with separators.
+    has_gaps = re.search(rb'\n[ "\r%b]*\n' % mark, body) or body[:-1].rstrip(b"\r").endswith(mark * (width - 1))
+    if not rows or marks != (mark * (width - 1) + b"\n") * rows or has_gaps:
+        return None
+    del marks
+    limits.check_shape(rows, width, str(request.path))
+    wanted = [at for at in range(width) if at not in first.unread]
+    options = {"header": None, "dtype": object, "na_filter": False, "skipinitialspace": True, "usecols": wanted}
+    frame = pd.read_csv(io.BytesIO(body), sep=separator, encoding=encoding, encoding_errors=UNREADABLE, **options)
+    if len(frame) != rows or list(frame.iloc[0]) != list(first.frame.iloc[0]):
+        return None
+    frame.index, frame.columns = pd.RangeIndex(start, start + rows, name=FILE_ROW), first.frame.columns
+    return replace(first, frame=frame)
+
+
 def read_delimited(request: Request) -> Table:
     with request.open() as file:
         content = file.read()
-    limits.check_shape(max(content.count(b"\n"), content.count(b"\r")) - HEAD, 1, str(request.path))
-    content, encoding, notes = settle_encoding(content, request)
-    head = _without_nul(content[:_HEAD_BYTES].decode(encoding, "replace"))
+    length = max(content.count(b"\n"), content.count(b"\r"))
+    limits.check_shape(length - HEAD, 1, str(request.path))
+    content, decoder = settle_encoding(content, request)
+    head = _without_nul(content[:_HEAD_BYTES].decode(decoder.page, "replace"))
     if len(re.findall(r"[\x01-\x08\u2400]", head[:1000])) > 2 + len(head[:1000]) / 100:
         raise InputError(f"{request.path} holds NUL or other control characters, so it is not text. Give {READABLE}.")
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), encoding, UNREADABLE, newline="")
-    if b"\0" in content:
-        lines = map(_without_nul, lines)
+
+    def read(most: int | None = None) -> Table:
+        lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), decoder.page, UNREADABLE, newline="")
+        lines = map(_without_nul, lines) if b"\0" in content else lines
+        quoted = QuotedRows(separator, max(_usual_width(_first_rows(head, separator))[0], 1), request)
+        rows = islice(quoted.read(lines) if b'"' in content else plain_rows(lines, separator), most)
+        # With commas, a cell too many is more often a decimal comma without quotes than a row name.
+        table = to_table(enumerate(rows, start=1), request, row_names=separator in " \t", length=length)
+        return replace(table, notes=[*decoder.notes, *table.notes, *quoted.notes(table.names)])
+
     with _cells_of_any_length():
         separator = _separator(head, request)
-        quoted = QuotedRows(separator, max(_usual_width(_first_rows(head, separator))[0], 1), request)
-        rows = quoted.read(lines) if b'"' in content else plain_rows(lines, separator)
-        # With commas, a cell too many is more often a decimal comma without quotes than a row name.
-        frame, more = to_frame(enumerate(rows, start=1), request, row_names=separator in " \t")
-    return Table(frame, notes + more + quoted.notes(list(frame.columns)), decimal="." if separator == "," else None)
+        is_large = len(content) > _QUICK_BYTES and length > HEAD
+        table = (is_large and _read_quickly(content, decoder.page, separator, read(HEAD), request)) or read()
+    return replace(table, decimal="." if separator == "," else None, guessed_encoding=decoder.guessed)

@@ -16,9 +16,10 @@ class Merged(NamedTuple):
 
 
 def as_shown(
-    frame: pd.DataFrame, notes: list[str], merged: Iterable[Merged], hidden: Collection[int], request: Request
+    table: Table, notes: list[str], merged: Iterable[Merged], hidden: Collection[int], request: Request
 ) -> Table:
     """A merged cell counts for each of its rows. Hidden rows are kept, since a filter may be only a view."""
+    frame, notes = table.frame, [*notes, *table.notes]
     cells, filled = frame.to_numpy(), set()
     for first_row, last_row, column in merged:
         start, stop = frame.index.slice_locs(first_row, last_row)

@@ -18,7 +18,7 @@ from nsumnet.errors import InputError
 from nsumnet.formats.formulas import UNCALCULATED, check_formulas
 from nsumnet.formats.layout import Merged, as_shown
 from nsumnet.tables import limits
-from nsumnet.tables.cells import Numbered, to_frame
+from nsumnet.tables.cells import Numbered, to_table
 from nsumnet.tables.table import HEAD, Request, Table, reading
 
 _OFFICE, _TABLE, _TEXT = (
@@ -105,8 +105,8 @@ def read_ods(request: Request) -> Table:
     heads = {name: [row for _, row in islice(sheet.rows(), HEAD)] for name, sheet in sheets.items() if sheet.runs}
     name, notes = request.choose(heads)
     sheet = sheets[name]
-    frame, more = to_frame(sheet.rows(), request)
+    table = to_table(sheet.rows(), request)
     positions = {column: at for at, column in enumerate(sheet.columns())}
     merged = [cell._replace(column=positions[cell.column]) for cell in sheet.merged]
     hidden = [number for run in sheet.hidden for number in run]
-    return as_shown(frame, notes + more + check_formulas(frame, request), merged, hidden, request)
+    return as_shown(table, notes + check_formulas(table.frame, request), merged, hidden, request)

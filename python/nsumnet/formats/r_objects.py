@@ -41,9 +41,20 @@ def _scalar(element: "Value") -> Any:
     return _OTHER if content is None or len(content) > 1 else content[0] if len(content) else None
 
 
+def _on_the_clock(moments: pd.DatetimeIndex, zone: list[str]) -> pd.DatetimeIndex:
+    """R shows a time in its own zone, or else in the machine's. It takes a zone that it does not know for UTC."""
+    from dateutil import tz
+
+    return moments.tz_localize("UTC").tz_convert(tz.gettz(zone[0] if zone and zone[0] else None)).tz_localize(None)
+
+
 def _vector(column: "Value") -> Any:
     """The values as R shows them, or None if this is not a vector."""
     values, classes = column.content(), column.attribute("class")
+    if "POSIXlt" in classes:
+        second, minute, hour, day, month, year = (part.content() for part in values[:6])
+        days = pd.to_datetime(pd.DataFrame({"year": year + 1900, "month": month + 1, "day": day}), errors="coerce")
+        return (days + pd.to_timedelta(3600 * hour + 60 * minute + second, unit="s")).to_numpy()
     if not isinstance(values, np.ndarray):
         return None
     if "factor" in classes:
@@ -53,7 +64,8 @@ def _vector(column: "Value") -> Any:
         return np.where(missing, np.nan, whole) if (missing := whole == np.iinfo(np.int64).min).any() else whole
     for kind in _SECONDS.keys() & classes if values.dtype != object else ():
         seconds = np.where(np.abs(values) < 9e9 / _SECONDS[kind], values, np.nan) * _SECONDS[kind]
-        return pd.to_datetime(seconds, unit="s").to_numpy()
+        moments = pd.to_datetime(seconds, unit="s")
+        return (moments if kind == "Date" else _on_the_clock(moments, column.attribute("tzone"))).to_numpy()
     if {"na_values", "na_range"} & column.attributes.keys():
         return np.where(_declared_missing(column, values), np.nan, values)
     return values
@@ -124,21 +136,27 @@ def _data_frame(value: "Value") -> Table:
             marked[len(columns)] = cells
         columns += _columns(name, column, rows)
     labels = {name: named for name, named in labels.items() if named}
-    return Table(_frame(columns, row_names), labels=labels, declared_missing=marked)
+    on_frame = value.attribute("variable.labels") or value.attribute("var.labels")
+    described = dict(zip(names, on_frame, strict=False))
+    described |= {name: text for name, column in parts for text in column.attribute("label")[:1]}
+    return Table(_frame(columns, row_names), labels=labels, declared_missing=marked, variable_labels=described)
 
 
 def _tables(name: str, value: "Value") -> Iterator[tuple[str, Table]]:
-    """An object as a table if it can be one, and the tables in a plain list."""
+    """An object as a table if it can be one, as the named numbers of tapply() can; and the tables in a plain list."""
     classes, shape, names = value.attribute("class"), value.attribute("dim"), value.attribute("names")
     if "data.frame" in classes:
         yield name, _data_frame(value)
-    elif len(shape) == 2 and _margin(value, 1) and (values := _vector(value)) is not None:
+        return
+    values = _vector(value) if names or shape else None
+    if len(shape) == 2 and _margin(value, 1) and values is not None:
         parts = zip(_margin(value, 1), np.asarray(values).reshape(shape[::-1]), strict=True)
         yield name, Table(_frame(list(parts), _margin(value, 0)))
-    elif names and not classes and (values := _vector(value)) is not None:
-        yield name, Table(_frame([("group", np.array(names, object)), ("size", values)], []))
+    elif values is not None and len(keys := _margin(value, 0) or ([] if classes else names)) == len(values):
+        yield name, Table(_frame([("group", np.array(keys, object)), ("size", values)], []))
     elif names and not classes:
-        for part, element in zip(names, value.content() or (), strict=False):
+        elements = value.content() or ()
+        for part, element in zip(names, elements, strict=False):
             if "data.frame" in element.attribute("class") or "dim" in element.attributes:
                 yield from _tables(f"{name}${part}" if name else part, element)
 

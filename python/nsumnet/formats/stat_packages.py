@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from nsumnet.formats.decoding import BYTE_FOR_BYTE, decode_table
+from nsumnet.formats.stat_settings import as_dates, weight_column
 from nsumnet.output.wording import listing, quote
 from nsumnet.tables import limits
 from nsumnet.tables.names import Names, fold
@@ -63,6 +64,7 @@ def _lengthened(table: Table, request: Request) -> Table:
         table,
         frame=table.frame.rename(columns=longer),
         labels={longer.get(name, name): named for name, named in table.labels.items()},
+        variable_labels={longer.get(name, name): text for name, text in table.variable_labels.items()},
         notes=[*table.notes, f"{request.path} cuts names to {_SHORT_NAME} characters, which are read so: {pairs}."],
     )
 
@@ -84,23 +86,38 @@ def _sas_formats(about: Any, request: Request) -> list[str]:
 
 def read_labelled(kind: str, request: Request) -> Table:
     # A portable file carries its own table of characters.
-    options = {} if kind == "por" else {"encoding": BYTE_FOR_BYTE}
+    options: dict[str, Any] = {} if kind == "por" else {"encoding": BYTE_FOR_BYTE}
     with reading(request.path, _FORMATS[kind][1]):
         _, about = _read(kind, request, metadataonly=True, **options)
-        limits.check_shape(about.number_rows or 0, about.number_columns, str(request.path))
+        names = about.column_names
+        limits.check_shape(about.number_rows or 0, len(names), str(request.path))
+        # Names that may be cut short, repeated or not yet decoded cannot be told from those that are wanted.
+        are_plain = kind not in ("por", "xpt") and "".join(names).isascii() and _true_names(names) == names
+        wanted = set(request.wanted(names, about.number_rows or 0) if are_plain else range(len(names)))
+        if unread := {at: name for at, name in enumerate(names) if at not in wanted}:
+            options["usecols"] = [names[at] for at in wanted]
         # A file need not state its length. One row too many is enough to refuse it.
-        rows = min(limits.MAX_ROWS, limits.MAX_CELLS // max(about.number_columns, 1)) + 1
-        frame, about = _read(kind, request, row_limit=rows, **options)
+        options["row_limit"] = min(limits.MAX_ROWS, limits.MAX_CELLS // max(len(names), 1)) + 1
+        frame, _ = _read(kind, request, **options)
         marked = {}
         # The library reads no declarations from portable and transport files.
         if request.mark_missing and kind not in ("por", "xpt"):
-            stored, _ = _read(kind, request, row_limit=rows, user_missing=True, **options)
+            stored, _ = _read(kind, request, user_missing=True, **options)
             marked = dict(enumerate((frame.isna() & stored.notna()).to_numpy().T))
+        with request.open() as file:
+            weights = weight_column(kind, file, about.readstat_variable_types)
+    for name, form in about.original_variable_types.items():
+        if form and name in frame and (dates := as_dates(frame[name], form, kind)) is not None:
+            frame[name] = dates
     frame.columns = _true_names(list(frame.columns))
     notes = _sas_formats(about, request) if kind in ("sas7bdat", "xpt") else []
-    table = Table(frame, notes, labels=about.variable_value_labels, declared_missing=marked)
-    if options:
-        table = decode_table(table, request, _declared_encoding(kind, request))
+    labels = about.variable_value_labels
+    described = {name: text for name, text in about.column_names_to_labels.items() if text}
+    table = Table(frame, notes, labels=labels, declared_missing=marked, variable_labels=described, unread=unread)
+    table = decode_table(table, request, _declared_encoding(kind, request)) if kind != "por" else table
+    if weights in names:
+        read = dict(zip(sorted(wanted), table.frame.columns, strict=True))
+        table = replace(table, weighted_by=read.get(names.index(weights), weights))
     return _lengthened(table, request) if kind in ("por", "xpt") else table
 
 

@@ -13,7 +13,7 @@ from nsumnet.formats.layout import Merged, as_shown
 from nsumnet.formats.signatures import check_office_file
 from nsumnet.formats.xlsx import Sheet, mend
 from nsumnet.output.wording import listing, quote
-from nsumnet.tables.cells import Numbered, to_frame
+from nsumnet.tables.cells import Numbered, to_table
 from nsumnet.tables.table import HEAD, Request, Table, reading
 
 
@@ -60,11 +60,11 @@ def read_xlsx(request: Request) -> Table:
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         rows = partial(_xlsx_rows, book, mended.sheets)
         name, notes = _chosen_sheet(names, rows, request)
-        frame, more = to_frame(rows(name), request)
-    more += check_formulas(frame, request) if mended.has_uncalculated else []
+        table = to_table(rows(name), request)
+    notes += check_formulas(table.frame, request) if mended.has_uncalculated else []
     sheet = mended.sheets.get(name, Sheet())
-    more += doubt_formulas(frame, sheet.doubtful_zeros, "are saved with the value 0", request)
-    return as_shown(frame, notes + more, sheet.merged, sheet.hidden, request)
+    notes += doubt_formulas(table.frame, sheet.doubtful_zeros, "are saved with the value 0", request)
+    return as_shown(table, notes, sheet.merged, sheet.hidden, request)
 
 
 def _xls_value(cell: Any, date_mode: int) -> Any:
@@ -98,15 +98,15 @@ def read_xls(request: Request) -> Table:
         opened = partial(xlrd.open_workbook, file_contents=content, logfile=io.StringIO(), **options)
         book = opened()
         name, notes = _chosen_sheet(book.sheet_names(), partial(_xls_rows, book), request)
-        frame, more = to_frame(_xls_rows(book, name), request)
+        table = to_table(_xls_rows(book, name), request)
     # Only a formula gives text that is empty.
     cells = (pair for row in book.sheet_by_name(name).get_rows() for pair in enumerate(row))
     valueless = {at for at, cell in cells if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value}
-    more += doubt_formulas(frame, valueless, "have no value", request)
+    notes += doubt_formulas(table.frame, valueless, "have no value", request)
     merged, hidden = [], []
     # The layout is stored with the styles, which some programs write in ways that xlrd refuses.
     with suppress(Exception):
         sheet = opened(formatting_info=True).sheet_by_name(name)
         merged = [Merged(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells]
         hidden = [at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden]
-    return as_shown(frame, notes + more, merged, hidden, request)
+    return as_shown(table, notes, merged, hidden, request)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,19 +12,21 @@ from nsumnet.answers.declared_missing import told_from_blanks
 from nsumnet.errors import InputError
 from nsumnet.formats.any_file import read_table
 from nsumnet.output.paths import expand
-from nsumnet.output.wording import option, quote
+from nsumnet.output.wording import listing, option, quote
 from nsumnet.sampling.weights import replicate_names
 from nsumnet.survey.declaration import Survey, labelled_survey, with_origin
 from nsumnet.survey.keywords import keywords_among, position_of
 from nsumnet.survey.known_groups import read_population, read_sizes
 from nsumnet.tables import limits
-from nsumnet.tables.columns import typed
+from nsumnet.tables.columns import refuse_long_form, typed
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many, possible_names, split_lists
 from nsumnet.tables.numbers import is_blank
-from nsumnet.tables.table import Request
+from nsumnet.tables.table import Request, Table
 
 __all__ = ["read_survey"]
+
+_COUNTS = ("known", "hidden", "degree")
 
 
 def _check_options(path: Any, encoding: str | None, decimal: str | None) -> None:
@@ -49,10 +52,23 @@ def _words(known: Any, sheet: str | None, encoding: str | None) -> list[Any]:
     return list(known.keys()) if isinstance(known, Mapping | pd.Series) else []
 
 
+def _labels_in_file(table: Table, groups: Iterable[str], path: Any) -> tuple[dict[str, str], list[str]]:
+    columns = Names(table.frame.columns)
+    found = {group: table.variable_labels.get(columns.names[columns.find(group, "the survey")]) for group in groups}
+    if not any(found.values()):
+        raise InputError(
+            f"{option('labels')} is 'file', but {path} has no variable label for any group. Only Stata, SPSS, SAS "
+            "and R files can hold them. Give each group's label yourself, or leave the option out."
+        )
+    lacking = listing(quote(group) for group, label in found.items() if not label)
+    notes = [f"Groups without a variable label in {path} keep their names: {lacking}."] if lacking else []
+    return {group: label for group, label in found.items() if label}, notes
+
+
 def read_survey(
     path: str | os.PathLike[str],
     *,
-    known: str | os.PathLike[str] | Mapping[str, float] | pd.Series | pd.DataFrame,
+    known: str | os.PathLike[str] | Mapping[str, float] | pd.Series | pd.DataFrame | None = None,
     hidden: str | Iterable[str],
     population: float,
     weights: str | None = None,
@@ -70,8 +86,9 @@ def read_survey(
     incomplete: str = "drop",
     replicate_weights: str | Iterable[str] | None = None,
     replicate_scale: float | Iterable[float] | None = None,
-    labels: Mapping[str, str] | None = None,
+    labels: str | Mapping[str, str] | None = None,
     denominators: Mapping[str, float | tuple[float, str | None]] | None = None,
+    degree: str | Iterable[str] | None = None,
 ) -> Survey:
     """Read a CSV, TSV, xlsx, xls, ods, Stata, SPSS, SAS or R file: plain, gzipped or alone in a zip.
 
@@ -79,38 +96,50 @@ def read_survey(
 
     Args:
         known: may also be a file of names and sizes in any of these forms, even the survey's own.
+        labels: may also be "file", for the variable labels of a Stata, SPSS, SAS or R file.
         sheet, known_sheet: the sheet of a workbook, or the data frame of an rda file, where several could be meant.
         encoding: that of text which is not Unicode, such as "cp1251".
         decimal: "." or ",", for numbers such as 12.700 whose column does not show which is meant.
     """
     given = keywords_among(locals())
     _check_options(path, encoding, decimal)
-    hidden, population = one_or_many(hidden), read_population(population)
+    reading = {"encoding": encoding, "decimal": decimal}
+    hidden, degree, population = one_or_many(hidden), one_or_many(degree), read_population(population)
     if isinstance(replicate_weights, Iterator):
         replicate_weights = list(replicate_weights)
     design = {"weights": weights, "cluster": cluster, "strata": strata}
     named = [name for name in (*design.values(), *one_or_many(replicate_weights)) if isinstance(name, str)]
-    expected = [*possible_names(hidden), *possible_names(named), *_words(known, known_sheet, encoding)]
-    table = read_table(Request(expand(path), Names(expected), sheet, encoding, mark_missing=blank_is_zero))
-    columns = Names(table.frame.columns, owner=str(path))
-    hidden = split_lists(hidden, columns)
-    notes = table.notes
-    sizes, on_sizes = read_sizes(
-        known, columns, hidden, population, sheet=known_sheet, encoding=encoding, decimal=decimal
-    )
-    replicates = replicate_names(replicate_weights, columns, [*sizes, *hidden, weights])
+    expected = Names([*possible_names([*hidden, *degree, *named]), *_words(known, known_sheet, encoding)])
+    request = Request(expand(path), expected, sheet, encoding, mark_missing=blank_is_zero, lean=False)
+    table = read_table(request)
 
-    lists = {"known": sizes, "hidden": hidden, "replicate_weights": replicates or ()}
-    numeric = {position_of(name, columns, part) for part, names in lists.items() for name in names}
-    counts = {position_of(name, columns, part) for part in ("known", "hidden") for name in lists[part]}
-    at = {part: position_of(name, columns, part) for part, name in design.items() if name is not None}
-    numeric |= {at["weights"]} if "weights" in at else set()
+    columns = Names(table.names, owner=str(path))
+    hidden, degree = split_lists(hidden, columns), split_lists(degree, columns)
+    sizes, notes = {}, []
+    if known is not None and not (degree and isinstance(known, Mapping) and not known):
+        sizes, notes = read_sizes(known, columns, hidden, population, sheet=known_sheet, **reading)
+    refuse_long_form(table.frame, [*sizes, *hidden])
+    replicates = replicate_names(replicate_weights, columns, [*sizes, *hidden, weights])
+    given |= {"known": sizes or None, "hidden": hidden, "degree": degree or None}
+    given |= {"population": population, "replicate_weights": replicates}
+
+    def positions(*keywords: str) -> set[int]:
+        names = {part: [given[part]] if part in design else given[part] or () for part in keywords}
+        return {position_of(name, columns, part) for part in names for name in names[part] if name is not None}
+
+    if positions(*_COUNTS, "replicate_weights", *design) & table.unread.keys():
+        table = read_table(replace(request, lean=False))
+    columns = Names(table.frame.columns, owner=str(path))
+    counts = positions(*_COUNTS)
     verbatim = counts if blank_is_zero or bands is not None else ()
-    frame, value_labels = typed(table, numeric, set(at.values()), decimal, verbatim), table.labels
+    frame = typed(table, counts | positions("weights", "replicate_weights"), positions(*design), decimal, verbatim)
     if blank_is_zero:
         marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
         frame, given["missing_codes"] = told_from_blanks(frame, marked, missing_codes)
+    if isinstance(labels, str) and labels == "file":
+        given["labels"], on_labels = _labels_in_file(table, [*hidden, *sizes], path)
+        notes += on_labels
+    notes = [*table.notes, *(table.unused_weights() if weights is None else ()), *notes]
+    value_labels = table.labels
     del table
-    given |= {"known": sizes, "hidden": hidden, "population": population, "replicate_weights": replicates}
-    survey = labelled_survey(frame, value_labels, **given)
-    return with_origin(survey, *notes, *on_sizes)
+    return with_origin(labelled_survey(frame, value_labels, **given), *notes, reading=reading)

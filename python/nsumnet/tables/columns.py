@@ -1,12 +1,15 @@
 """From the cells of a file to columns of numbers or of text."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nsumnet.errors import InputError
+from nsumnet.output.wording import quote
+from nsumnet.tables.names import Names, fold
 from nsumnet.tables.numbers import distinct, is_blank, read_numbers
 from nsumnet.tables.table import Table
 
@@ -48,6 +51,18 @@ def _as_found(column: pd.Series) -> Any:
     if are_plain and not _are_codes(list(map(str, cells))):
         return pd.to_numeric(np.array([np.nan if cell == "" else cell for cell in cells], object))[codes]
     return column.to_numpy(copy=True)
+
+
+def refuse_long_form(frame: pd.DataFrame, names: Iterable[Any]) -> None:
+    """Raise if names that head no column are instead the cells of one."""
+    columns = Names(frame.columns)
+    lacking = Names(name for name in names if name not in columns)
+    for _, column in frame.iloc[:1000, :50].items() if lacking.names else ():
+        if len(found := {fold(cell) for cell in column if cell in lacking}) > len(lacking.names) / 2 and len(found) > 1:
+            raise InputError(
+                f"The groups' names, such as {quote(min(found))}, run down a column of the survey, as in long form. "
+                "Reshape it to wide form, with one row per respondent and one column per group."
+            )
 
 
 def typed(

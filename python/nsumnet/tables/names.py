@@ -1,6 +1,7 @@
 """Finding the column that a user means, whatever its letter case, surrounding space or Unicode form."""
 
 import difflib
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -57,7 +58,9 @@ class Names:
                 f"{self.owner} has {len(found)} {self.noun}s named {quote(name)} "
                 f"(numbers {listing(str(position + 1) for position in found)}). Rename or remove all but one."
             )
-        near = difflib.get_close_matches(fold(name)[:200], list(self.positions), n=1)
+        # A form may head a column with its whole question, or with the path to it.
+        within = re.compile(rf"(?<![^\W_]){re.escape(fold(name))}(?![^\W_])").search
+        near = list(filter(within, self.positions)) or difflib.get_close_matches(fold(name)[:200], self.positions, n=1)
         hint = (
             f"Did you mean {quote(self.names[self.positions[near[0]][0]])}?"
             if near

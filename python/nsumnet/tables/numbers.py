@@ -20,6 +20,7 @@ from nsumnet.output.wording import option, quote, refuse
 
 # "None" and "-" are left out, since people write them for zero.
 _NO_ANSWER = re.compile(r"|\.[a-z]?|n/?a|nan|null|<na>|#n/a|#null!|##n/a##|\\n", re.IGNORECASE)
+_PLAIN = re.compile(r"([0-9]+(\.[0-9]+)?)?")
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 # The typographic minus, and the full-width and Arabic marks. Python reads every script's digits itself.
 _SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c\u066b\u066c", "--.,. ")
@@ -120,6 +121,8 @@ def read_numbers(column: pd.Series, decimal: str | None = None, usual: str | Non
         values[np.isnan(values)] = np.nan
         return values, np.zeros(len(column), bool)
     codes, cells = distinct(column)
+    if (decimal or usual) == "." and all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in cells):
+        return np.array([float(cell or "nan") for cell in cells])[codes], np.zeros(len(column), bool)
     point, comma = np.array([readings(cell) for cell in cells], float).reshape(-1, 2).T
     by_point, by_comma = ~np.isnan(point), ~np.isnan(comma)
     only = {".": by_point & ~by_comma, ",": by_comma & ~by_point}

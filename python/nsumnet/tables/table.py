@@ -19,6 +19,8 @@ Row = Sequence[Any]
 
 # The header must be among this many first rows.
 HEAD = 100
+# A table is large beyond either of these.
+_MANY_CELLS, _MANY_COLUMNS = 5_000_000, 2_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Request:
     sheet_keyword: str = "sheet"
     keyed: bool = False  # whether the names run down a column, and not along the header
     mark_missing: bool = False  # whether the table needs `declared_missing`, which may take a second reading
+    lean: bool = False  # whether a large table may leave out columns that are not expected
+    only: Sequence[int] | None = None  # the positions of the columns to read, when some that were left out are needed
     # What was inside, if the file is packed.
     unpacked: bytes | None = field(default=None, repr=False)
 
@@ -44,6 +48,17 @@ class Request:
 
     def matches(self, row: Row) -> int:
         return len({fold(cell) for cell in row if isinstance(cell, str) and cell} & self.expected.positions.keys())
+
+    def wanted(self, names: Sequence[str], rows: int) -> Sequence[int]:
+        """Of a large table: columns whose names start or end as expected, and some at each end, where ids are."""
+        if self.only is not None or not self.lean or (rows * len(names) <= _MANY_CELLS and len(names) <= _MANY_COLUMNS):
+            return range(len(names)) if self.only is None else self.only
+        sought, ends = tuple(self.expected.positions), min(50, _MANY_CELLS // max(2 * rows, 1))
+        return [
+            at
+            for at, name in enumerate(map(fold, names))
+            if not ends <= at < len(names) - ends or name.startswith(sought) or name.endswith(sought)
+        ] or [0]
 
     def is_entry(self, row: Row) -> bool:
         return self.keyed and self.matches(row) > 0 and any(map(is_number, row))
@@ -87,6 +102,27 @@ class Table:
     variable_labels: Mapping[str, str] = field(default_factory=dict)
     # The columns in which one cell of a sheet stands for several rows.
     merged: Collection[str] = ()
+    # The weights that SPSS or Stata was told to use.
+    weighted_by: str | None = None
+    guessed_encoding: str | None = None
+    # The names of the columns that a lean request left out, by their positions in the file.
+    unread: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        """Of all the file's columns, read or not."""
+        read = map(str, self.frame.columns)
+        return [
+            self.unread[at] if at in self.unread else next(read) for at in range(self.frame.shape[1] + len(self.unread))
+        ]
+
+    def unused_weights(self) -> list[str]:
+        if self.weighted_by is None:
+            return []
+        return [
+            f"Warning: the file was saved with the weights in column {quote(self.weighted_by)} switched on, by WEIGHT "
+            f"BY or svyset, but they are not used. To use them, name that column in {option('weights')}."
+        ]
 
     def check_unmerged(self, name: Any) -> None:
         """A number beside several rows may be that of each, or of all together."""
