@@ -25,7 +25,17 @@ def width(table, area):
 
 def test_ratios_are_of_prevalence_and_not_of_ties(provinces, declare):
     result = break_down(declare(provinces), by="area")
-    assert list(result.table.columns) == ["group", "area", *RATIOS, *SHARES, *SIZES, "respondents", "ties", "status"]
+    assert list(result.table.columns) == [
+        "group",
+        "area",
+        *RATIOS,
+        *SHARES,
+        *SIZES,
+        "respondents",
+        "ties",
+        "status",
+        "fragile",
+    ]
     for group, truth in {"x": np.array([3, 6, 12]) / 7, "y": np.ones(3)}.items():
         found = rows(result, group)
         assert found["ratio"].tolist() == pytest.approx(truth, rel=0.2)
@@ -150,8 +160,9 @@ def test_an_area_out_of_range_has_an_empty_row_and_keeps_its_part(provinces, dec
 def test_areas_that_are_all_too_small_give_few_notes(provinces, declare):
     result = break_down(declare(provinces), "village")
     assert set(result.table["status"]) == {"out_of_range"}
-    assert len(result.notes) < 20
-    assert said(result, "and 70 more")
+    assert len(result.notes) < 5
+    assert said(result, "and 85 more")
+    assert said(result, "Set pool (--pool)")
 
 
 def test_an_area_in_which_a_question_was_not_asked_answers_for_the_other_groups(provinces, declare):
@@ -234,7 +245,7 @@ def test_it_prints_and_plots_names_as_typed(provinces, declare, people):
         ({"reference": "Nort"}, "Did you mean 'North'"),
         ({"level": 0.99}, "Use 0.5, 0.8, 0.9, 0.95"),
         ({"totals": {"x": (5, 4, 6)}}, "Give populations"),
-        ({"visibility": {"x": 2}}, "visibility of 'x'"),
+        ({"visibility": {"x": 0}}, "visibility of 'x'"),
     ],
 )
 def test_bad_options_name_their_remedy(provinces, declare, options, message):

@@ -16,7 +16,7 @@ PEOPLE = {"West": 3_000_000, "East": 1_000_000, "North": 2_000_000}
 def read(provinces, declare):
     def populations(given, column="area"):
         frame = provinces.assign(code=provinces["area"].map({"East": 1, "North": 2, "West": 3}))
-        return read_populations(given, areas_of(declare(frame), column), 6e6)
+        return read_populations(given, areas_of(declare(frame), column), declare(frame))
 
     return populations
 
@@ -32,7 +32,7 @@ def read(provinces, declare):
     ],
 )
 def test_mappings_and_tables(read, given):
-    assert read(given) == ([1e6, 2e6, 3e6], [], [])
+    assert read(given) == ([1e6, 2e6, 3e6], [], ["", "", ""], [])
 
 
 @pytest.mark.parametrize(
@@ -103,6 +103,6 @@ def test_bad_populations(read, given, message):
         ((900, 700, 1200), "by hidden group"),
     ],
 )
-def test_bad_totals(given, message):
+def test_bad_totals(provinces, declare, given, message):
     with pytest.raises(nsumnet.InputError, match=message):
-        read_totals(given, ["x", "y"], 6e6)
+        read_totals(given, declare(provinces))

@@ -14,13 +14,15 @@ import pandas as pd
 
 from nsumnet.areas.by_area import RATIOS, SHARES, SIZES
 from nsumnet.areas.domains import AreaSums, totals_by_area
-from nsumnet.areas.national import National
+from nsumnet.areas.layout import Reference
+from nsumnet.areas.national import total_draws
 from nsumnet.areas.rates import Rates
+from nsumnet.areas.totals import Total
 from nsumnet.arrays import Array
 from nsumnet.quantiles.curve import correlated_scores, correlation_of
 from nsumnet.sampling.sample import Sample
 
-__all__ = ["Whole", "ratios", "with_sizes"]
+__all__ = ["Whole", "divided", "limits", "ratios", "with_sizes"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,38 +43,51 @@ class Whole:
         draws = weights[:, None] * np.exp(relative_error[:, None] * scores)
         return cls(weights, draws / draws.sum(axis=0))
 
+    def mean(self, draws: Array) -> Array:
+        """(N,) from the areas' (A, N)."""
+        return np.einsum("an,an->n", self.draws, draws)
 
-def _divided(above: Array | float, below: Array | float) -> Array:
+
+def divided(above: Array | float, below: Array | float) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.divide(above, below)
 
 
+def limits(draws: Array, level: float, most: Array | float) -> Array:
+    """(2, A). Where nobody reported a tie, a draw is 0 / 0: it could be anything from zero to `most`."""
+    tails = np.rint(np.array([1 - level, 1 + level]) / 2 * (draws.shape[1] - 1)).astype(int)
+    found = np.sort(draws)[:, tails].T
+    unknown = np.isnan(draws)
+    rows, most = unknown.any(axis=1), np.broadcast_to(most, len(draws))[:, None]
+    for side, stand_in in enumerate((0, most[rows])):
+        found[side, rows] = np.sort(np.where(unknown[rows], stand_in, draws[rows]))[:, tails[side]]
+    return found
+
+
 def _with_limits(rates: Rates, estimate: Array, draws: Array, level: float, most: Array | float) -> Array:
-    """(A, 3). Where nobody reported a tie, a draw is 0 / 0: it could be anything from zero to `most`."""
-    unknown, most = np.isnan(draws), np.reshape(most, (-1, 1))
-    lower = np.quantile(np.where(unknown, 0, draws), (1 - level) / 2, axis=1, method="nearest")
-    upper = np.quantile(np.where(unknown, most, draws), (1 + level) / 2, axis=1, method="nearest")
+    """(A, 3)."""
+    lower, upper = limits(draws, level, most)
     estimate = np.where(np.isfinite(estimate), estimate, np.nan)
     numbers = np.column_stack([estimate, np.fmin(lower, estimate), np.fmax(upper, estimate)])
     numbers[list(rates.refusals)] = np.nan
     return numbers
 
 
-def ratios(rates: Rates, whole: Whole, reference: int | None, level: float) -> pd.DataFrame:
+def ratios(rates: Rates, whole: Whole, reference: Reference | None, level: float) -> pd.DataFrame:
     """A row for each area, with its ratio and status."""
-    status = np.where(rates.at_bound, "at_bound", "ok").astype(object)
+    status = rates.status.copy()
     if reference is None:
-        estimate = _divided(rates.estimate, whole.weights @ rates.estimate)
-        draws = _divided(rates.draws, (whole.draws * rates.draws).sum(axis=0))
-        numbers = _with_limits(rates, estimate, draws, level, _divided(1, whole.weights))
-    elif reference in rates.refusals:
-        numbers, status[:] = np.full((len(status), 3), np.nan), "no_reference"
+        estimate = divided(rates.estimate, whole.weights @ rates.estimate)
+        draws = divided(rates.draws, whole.mean(rates.draws))
+        numbers = _with_limits(rates, estimate, draws, level, divided(1, whole.weights))
     else:
-        estimate, draws = (_divided(values, values[reference]) for values in (rates.estimate, rates.draws))
+        against = reference.rows
+        estimate, draws = (divided(values, values[against]) for values in (rates.estimate, rates.draws))
         numbers = _with_limits(rates, estimate, draws, level, np.inf)
-        numbers[reference] = 1
-        if not rates.estimate[reference]:
-            status[:] = "no_reference"
+        numbers[against == np.arange(len(against))] = 1
+        lacking = np.isin(against, [-1, *rates.refusals])
+        numbers[lacking] = np.nan
+        status[lacking | (rates.estimate[against] == 0)] = "no_reference"
     status[rates.estimate == 0] = "no_ties"
     status[list(rates.refusals)] = "out_of_range"
     return pd.DataFrame(numbers, columns=RATIOS).assign(status=status)
@@ -86,17 +101,17 @@ def _lean(rates: Rates, people: Array, known_ties: Array) -> float:
 
 
 def with_sizes(
-    rows: pd.DataFrame, rates: Rates, people: Array, total: National, known_ties: Array, level: float
+    rows: pd.DataFrame, rates: Rates, people: Array, total: Total, known_ties: Array, level: float, seed: int
 ) -> pd.DataFrame:
     """The rows of `ratios`, with shares and sizes. A size's limits hold with and without the total's lean."""
     members, drawn = people * rates.estimate, people[:, None] * rates.draws
-    estimate, draws = _divided(members, members.sum()), _divided(drawn, drawn.sum(axis=0))
+    estimate, draws = divided(members, members.sum()), divided(drawn, drawn.sum(axis=0))
     rows = rows.join(pd.DataFrame(_with_limits(rates, estimate, draws, level, 1), columns=SHARES))
     if np.isnan(total.estimate):
         return rows
-    total_draws, lean = total.draws(draws.shape[1]), _lean(rates, people, known_ties) if total.from_survey else 1
-    most = np.quantile(total_draws, (1 + level) / 2)
-    sizes = _with_limits(rates, estimate * total.estimate, draws * total_draws, level, most)
+    totals = total_draws(total, seed, draws.shape[1])
+    lean = _lean(rates, people, known_ties) if total.origin == "field" else 1
+    sizes = _with_limits(rates, estimate * total.estimate, draws * totals, level, np.quantile(totals, (1 + level) / 2))
     sizes *= [1, min(1 / lean, 1), max(1 / lean, 1)]
     rows.loc[(sizes[:, 2] > people) & (rows["status"] == "ok"), "status"] = "at_bound"
     return rows.join(pd.DataFrame(np.minimum(sizes, people[:, None]), columns=SIZES))

@@ -21,6 +21,8 @@ __all__ = ["Centre"]
 
 SPREADS = np.geomspace(0.02, 1.2, 24)
 BETWEEN_AREAS = 0.4
+# Stated degrees have nothing to be checked against. How far an area's are out, against the others', is assumed.
+STATED = (SPREADS > 0.05) & (SPREADS < 0.4)
 
 
 def _normalised(logs: Array) -> Array:
@@ -61,6 +63,8 @@ class Centre:
         exposure = 1 - 2 * part + part @ part  # f_a
         variance = np.multiply.outer(SPREADS**2, exposure)[..., None] + noise
         typical, own = _spread_posteriors(_log_likelihood(stray, variance))
+        if sample.stated:
+            own[:] = typical = STATED / STATED.sum()
         self.spread = float(np.exp(typical @ np.log(SPREADS)))
         self.chances = np.tile(typical, (areas, 1))
         self.chances[self.informed] = own
@@ -98,6 +102,11 @@ class Centre:
         return replace(
             self.sample, known=self.sample.known * factors[:, None], prevalence=self.sample.prevalence * shrunk
         )
+
+    @property
+    def typical_error(self) -> float:
+        """The sd of `errors` in a typical area."""
+        return self.spread * float(np.linalg.norm(self.omega))
 
     def errors(self, rng: np.random.Generator, count: int) -> Array:
         """(A, count) draws of the error in each area's log degree that sampling does not explain."""

@@ -16,6 +16,7 @@ __all__ = ["AreaSums", "domain", "rows_by_area", "totals_by_area"]
 
 # A variance below this share of its sum of squares is what rounding left of zero.
 ROUNDING = 1e-12
+CELLS_PER_ROW = 30
 
 
 def totals_by_area(values: Array, codes: Array, areas: int) -> Array:
@@ -88,22 +89,27 @@ class AreaSums:
     """
 
     def __init__(self, sampling: Sampling, codes: Array, areas: int) -> None:
-        self.sampling, self.codes, self.areas = sampling, np.maximum(codes, 0), areas
+        self.replicates, self.codes, self.areas = sampling.replicates, np.maximum(codes, 0), areas
         self.cluster, self.stratum = sampling.labels()
+        clusters = sampling.clusters_per_stratum[self.stratum]
+        self.in_cluster, self.in_stratum = np.sqrt(_factors(clusters)), np.sqrt(_factors(clusters) / clusters)
 
-    def _roots(self, values: Array) -> tuple[Array, Array]:
+    def _summed(self, values: Array, columns: Array) -> Array:
+        """By area and ascending column: an array, or a sparse one if most cells would be empty."""
+        shape = self.areas, columns[-1] + 1
+        if shape[0] * shape[1] <= CELLS_PER_ROW * len(values):
+            return np.bincount(self.codes * shape[1] + columns, values, shape[0] * shape[1]).reshape(shape)
         from scipy.sparse import csr_array
 
-        def summed(weighted: Array, columns: Array) -> Array:
-            return csr_array((weighted, (self.codes, columns)), shape=(self.areas, columns[-1] + 1))
+        return csr_array((values, (self.codes, columns)), shape=shape)
 
-        if (replicates := self.sampling.replicates) is not None:
-            by_row = summed(values, np.arange(len(values)))
-            shifts = np.column_stack([by_row @ change for change in replicates.changes])
-            return csr_array(shifts * np.sqrt(replicates.scale)), csr_array((self.areas, 1))
-        clusters = self.sampling.clusters_per_stratum[self.stratum]
-        scaled = values * np.sqrt(_factors(clusters))
-        return summed(scaled, self.cluster), summed(scaled / np.sqrt(clusters), self.stratum)
+    def _roots(self, values: Array) -> tuple[Array, Array]:
+        if self.replicates is None:
+            return self._summed(values * self.in_cluster, self.cluster), self._summed(
+                values * self.in_stratum, self.stratum
+            )
+        shifts = np.column_stack([np.bincount(self.codes, values * one, self.areas) for one in self.replicates.changes])
+        return shifts * np.sqrt(self.replicates.scale), np.zeros((self.areas, 1))
 
     def variance(self, values: Array) -> Array:
         """(A,)."""
@@ -121,14 +127,7 @@ class AreaSums:
 
     def covariance(self, values: Array) -> Array:
         """(A, A)."""
-        plus, minus = (_square(root) for root in self._roots(values))
+        plus, minus = (root @ root.T for root in self._roots(values))
+        plus, minus = (one if isinstance(one, np.ndarray) else one.toarray() for one in (plus, minus))
         varies = np.diag(plus - minus) > ROUNDING * np.diag(plus)
         return (plus - minus) * np.outer(varies, varies)
-
-
-def _square(root: Array) -> Array:
-    """A sparse matrix times its transpose. Where most cells are filled, the dense product is far faster."""
-    if root.nnz > root.shape[0] * root.shape[1] / 20:
-        dense = root.toarray()
-        return dense @ dense.T
-    return (root @ root.T).toarray()

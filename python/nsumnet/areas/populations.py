@@ -1,14 +1,18 @@
 """The people in each area, as a user gives them."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from nsumnet.errors import InputError
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.sampling.units import label_of, plain_label
 from nsumnet.side_tables import Key, read_keyed
-from nsumnet.survey.subgroups import Areas
-from nsumnet.tables.names import Names
+from nsumnet.survey.declaration import Survey, reading_of
+from nsumnet.survey.subgroups import Areas, areas_of
+from nsumnet.tables.names import Names, fold
 from nsumnet.tables.numbers import people
 
 __all__ = ["Populations", "read_populations"]
@@ -19,36 +23,46 @@ _OPTION = option("populations")
 class Populations(NamedTuple):
     people: list[float]  # in the survey's areas, and then in those that it did not reach
     unsurveyed: list[str]
+    regions: list[str]  # of all of them, as the table has it; "" where it has none
     notes: list[str]
 
 
 def _key(areas: Areas) -> Key:
-    """An area is named by its name, or else by its stored value."""
-    names, stored = Names(areas.names), {plain_label(value): at for at, value in enumerate(areas.stored)}
+    """An area is named by its name, or else by its stored value. The key finds the survey's name for it."""
+    names = Names(areas.names)
+    stored = {plain_label(value): name for value, name in zip(areas.stored, areas.names, strict=True)}
 
-    def find(cell: Any) -> int | None:
+    def find(cell: Any) -> str | None:
         label = label_of(cell)
-        return names.find(label, _OPTION) if label in names else stored.get(plain_label(label))
+        return areas.names[names.find(label, _OPTION)] if label in names else stored.get(plain_label(label))
 
     return Key(areas.column, [*areas.names, *areas.stored], find)
 
 
-def read_populations(given: Any, areas: Areas, population: float, **how: str | None) -> Populations:
-    """`how` is a file's sheet, encoding and decimal mark."""
-    key = _key(areas)
-    entries, decimal, notes = read_keyed(given, "populations", [key], "population", **how)
-    surveyed: dict[int, float] = {}
+def _keys(given: Any, areas: Areas, survey: Survey) -> list[Key]:
+    """One for each column of `by`, unless a mapping joins their names as the result does."""
+    is_joined = isinstance(given, Mapping | pd.Series) and not any(isinstance(name, tuple) for name in dict(given))
+    if is_joined or len(areas.parts) == 1:
+        return [_key(areas)]
+    return [_key(areas_of(survey, column)) for column in areas.parts]
+
+
+def read_populations(given: Any, areas: Areas, survey: Survey, sheet: Any = None, within: Any = None) -> Populations:
+    """A file is read with the survey's own encoding and decimal mark. `within` heads its column of regions, if any."""
+    keys, population = _keys(given, areas, survey), survey.population
+    entries, decimal, notes = read_keyed(given, "populations", keys, "population", sheet=sheet, **reading_of(survey))
     others: dict[str, float] = {}
-    for (name,), cell, _ in entries:
-        position, label = key.find(name), label_of(name)
-        if position in surveyed or label in others:
-            raise InputError(f"{_OPTION} lists {quote(name)} twice. Keep one of its numbers.")
-        size = people(cell, f"In {_OPTION}, the population of {quote(name)}", decimal)
-        if position is None:
-            others[label] = size
-        else:
-            surveyed[position] = size
-    if lacking := [quote(name) for at, name in enumerate(areas.names) if at not in surveyed]:
+    regions: dict[str, str] = {}
+    for cells, number, row in entries:
+        name = ", ".join(key.find(cell) or label_of(cell) for key, cell in zip(keys, cells, strict=True))
+        if name in others:
+            raise InputError(
+                f"{_OPTION} lists {quote(', '.join(map(label_of, cells)))} twice. Keep one of its numbers."
+            )
+        others[name] = people(number, f"In {_OPTION}, the population of {quote(name)}", decimal)
+        regions[name] = label_of(row.get(fold(within)))
+    surveyed = {name: others.pop(name) for name in areas.names if name in others}
+    if lacking := [quote(name) for name in areas.names if name not in surveyed]:
         unmatched = f" It lists {listing(map(quote, others))}, which the survey does not." if others else ""
         raise InputError(
             f"{_OPTION} has no number for {listing(lacking)}.{unmatched} "
@@ -65,7 +79,7 @@ def read_populations(given: Any, areas: Areas, population: float, **how: str | N
     if not math.isclose(everyone, population, rel_tol=0.05):
         notes.append(
             f"Warning: the areas in {_OPTION} hold {everyone:,.0f} people, and the survey's population is "
-            f"{population:,.0f}. Each group's whole size is shared among these areas. List every area, and count the "
-            "same people in both. Waves are not parts of one population: compare them by their ratios alone."
+            f"{population:,.0f}. Each whole group is shared among them. List every area once; compare waves by ratios."
         )
-    return Populations([*(surveyed[at] for at in range(len(areas.names))), *others.values()], list(others), notes)
+    every = surveyed | others
+    return Populations(list(every.values()), list(others), [regions[name] for name in every], notes)

@@ -5,13 +5,15 @@ share clusters, and each area's degree errs as `centre` says. Only ratios betwee
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from nsumnet.areas.centre import Centre
 from nsumnet.areas.domains import AreaSums, domain, rows_by_area, totals_by_area
+from nsumnet.areas.influence import influences
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.neural.estimator import shipped, trained_part
@@ -21,7 +23,7 @@ from nsumnet.quantiles.curve import correlated_scores, correlation_of, normal_sc
 from nsumnet.quantiles.levels import LEVELS, bounds_reached
 from nsumnet.sampling.sample import Sample
 
-__all__ = ["AreaModel", "Rates", "completed_by_area", "pooled"]
+__all__ = ["SHARED_TAIL", "AreaModel", "DirectModel", "Rates", "completed_by_area", "prepared", "with_one_tie"]
 
 # Much of uneven's interval is for a tail that the sample may have missed. Two independent samples of one population
 # miss the same tail, so their errors have a correlation of about 0.5 (data-raw/comparisons.py tails). Areas' tails are
@@ -31,6 +33,8 @@ SHARED_TAIL = 0.25
 HALF_TRUSTED = 3
 # For an area without a number: the sd of log prevalence between areas, and between the clusters of one.
 AREA_SD, CLUSTER_SD = 1.0, 0.5
+DRAWS = 8000
+SCORES = normal_scores(LEVELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +43,31 @@ class Rates:
 
     estimate: Array  # (A,)
     draws: Array  # (A, N)
+    status: Array  # (A,)
     refusals: dict[int, str]  # why an area has no number
-    at_bound: Array  # (A,)
+    sample: Sample  # of this group alone, with exact counts
+    # From some respondents, of different areas, to the draws that each one's area would have without them.
+    without: Callable[[Array], Array]
 
+    @classmethod
+    def without_ties(cls, areas: int, draws: int, sample: Sample) -> "Rates":
+        nothing = np.zeros((areas, draws))
+        return cls(
+            nothing[:, 0], nothing, np.full(areas, "no_ties", object), {}, sample, lambda rows: nothing[: len(rows)]
+        )
 
-def pooled(parts: Sequence[Rates]) -> Rates:
-    """Over the completions of a survey."""
-    return Rates(
-        np.mean([part.estimate for part in parts], axis=0),
-        np.concatenate([part.draws for part in parts], axis=1),
-        {area: reason for part in parts for area, reason in part.refusals.items()},
-        np.mean([part.at_bound for part in parts], axis=0) >= 0.5,
-    )
+    @classmethod
+    def joined(cls, parts: Sequence["Rates"]) -> "Rates":
+        """Over the completions of a survey."""
+        at_bound = np.mean([part.status == "at_bound" for part in parts], axis=0) >= 0.5
+        return cls(
+            np.mean([part.estimate for part in parts], axis=0),
+            np.concatenate([part.draws for part in parts], axis=1),
+            np.where(at_bound, "at_bound", "ok").astype(object),
+            {area: reason for part in parts for area, reason in part.refusals.items()},
+            replace(parts[0].sample, hidden=np.mean([part.sample.hidden for part in parts], axis=0)),
+            lambda respondents: np.concatenate([part.without(respondents) for part in parts], axis=1),
+        )
 
 
 def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sample], list[str]]:
@@ -72,7 +89,7 @@ def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sam
     return completed, notes
 
 
-def _with_one_tie(area: Sample) -> Sample:
+def with_one_tie(area: Sample) -> Sample:
     """One tie for a typical respondent, in each group that has none. Exact upper limits are made so."""
     hidden, in_use = area.hidden.copy(), area.sampling.weights > 0
     for group in np.flatnonzero(~(hidden[:, in_use] > 0).any(axis=1)):
@@ -84,26 +101,29 @@ def _with_one_tie(area: Sample) -> Sample:
     return replace(area, hidden=hidden)
 
 
+def prepared(sample: Sample, codes: Array, areas: int) -> tuple[Centre, Sample, list[Sample]]:
+    """An exact sample's degrees; and the whole and each area as `uneven` reads them, before `with_one_tie`."""
+    centre = Centre(sample, codes, areas)
+    sample = centre.balanced()
+    # The known groups' total prevalence cancels from every ratio, so it may as well be in the network's range.
+    total = sample.prevalence.sum()
+    in_range = np.clip(total, *shipped("uneven").design.known_prevalence)
+    sample = replace(sample, prevalence=sample.prevalence * in_range / total)
+    return centre, sample, [domain(sample, rows) for rows in rows_by_area(codes, areas)]
+
+
 class AreaModel:
     """`uneven` on each area of an exact sample. An area whose number is in no column's `codes` was not surveyed."""
 
     def __init__(self, sample: Sample, codes: Array, areas: int, draws: int, seed: Sequence[int]) -> None:
-        network, centre = shipped("uneven"), Centre(sample, codes, areas)
-        sample = centre.balanced()
-        # The known groups' total prevalence cancels from every ratio, so it may as well be in the network's range.
-        total = sample.prevalence.sum()
-        self.sample = replace(
-            sample, prevalence=sample.prevalence * np.clip(total, *network.design.known_prevalence) / total
-        )
-        self.codes, self.areas, self.seed = codes, areas, seed
+        centre, self.sample, self.domains = prepared(sample, codes, areas)
+        self.codes, self.areas, self.seed, self.network = codes, areas, seed, trained_part(shipped("uneven"))
         self.degree_errors = centre.errors(np.random.default_rng([*seed, 0]), draws)
 
         weights = sample.sampling.shares
-        self.known_ties = totals_by_area((sample.total * weights)[None], codes, areas)[:, 0]
+        self.known_ties = totals_by_area((self.sample.total * weights)[None], codes, areas)[:, 0]
         self.empty = totals_by_area(np.nan_to_num(sample.hidden) * weights, codes, areas) == 0
-        self.domains = [domain(self.sample, rows) for rows in rows_by_area(codes, areas)]
-        self.posteriors = trained_part(network).posteriors(map(_with_one_tie, self.domains))
-        self.bounds = trained_part(network).bounds["prevalence"]
+        self.posteriors = self.network.posteriors(map(with_one_tie, self.domains))
 
     def _correlation(self, group: int, chosen: Array) -> Array:
         """Between the errors of the chosen areas' log rates."""
@@ -140,10 +160,11 @@ class AreaModel:
         answering = np.flatnonzero([not reason for reason in reasons])
         medians, logs = quantiles[:, len(LEVELS) // 2].copy(), np.full((self.areas, count), np.nan)
 
+        scores = np.full(logs.shape, np.nan)
         if len(answering):
-            scores = correlated_scores(rng, self._correlation(group, answering), count)
-            for area, own in zip(answering.tolist(), scores, strict=True):
-                logs[area] = through(own, normal_scores(LEVELS), quantiles[area])
+            scores[answering] = correlated_scores(rng, self._correlation(group, answering), count)
+            for area in answering:
+                logs[area] = through(scores[area], SCORES, quantiles[area])
             usual = math.log(np.average(np.exp(medians[answering]), weights=self.known_ties[answering]))
             for area in refusals:
                 medians[area], sd = self._rough(group, area, usual)
@@ -153,4 +174,33 @@ class AreaModel:
         empty = self.empty[:, group] & np.isin(np.arange(self.areas), answering)
         draws = np.exp(logs + self.degree_errors)
         draws[empty] *= rng.random((empty.sum(), count)) < 0.5
-        return Rates(np.where(empty, 0, np.exp(medians)), draws, refusals, bounds_reached(quantiles, *self.bounds))
+        status = np.where(bounds_reached(quantiles, *self.network.bounds["prevalence"]), "at_bound", "ok")
+        sample = self.sample.answered(group)
+        without = partial(self._without, sample, scores, draws)
+        return Rates(np.where(empty, 0, np.exp(medians)), draws, status, refusals, sample, without)
+
+    def _without(self, sample: Sample, scores: Array, draws: Array, respondents: Array) -> Array:
+        """Each draw keeps its score. Where the network has no number, the draws move as the ratio of ties does."""
+        areas, rows = self.codes[respondents], rows_by_area(self.codes, self.areas)
+        moved = draws[areas] * np.exp(-influences(sample, self.codes, self.areas)[respondents, None])
+        parts = [domain(sample, rows[at]).within(rows[at] != one) for at, one in zip(areas, respondents, strict=True)]
+        posteriors = self.network.posteriors(map(with_one_tie, parts))
+        for new, area, part, posterior in zip(moved, areas, parts, posteriors, strict=True):
+            if not np.isnan(scores[area, 0] + posterior.log_prevalence[0, 0]):
+                new[:] = np.exp(through(scores[area], SCORES, posterior.log_prevalence[0]) + self.degree_errors[area])
+                if not part.hidden[0] @ part.sampling.weights:
+                    new[::2] = 0
+        return moved
+
+
+class DirectModel:
+    """Each area from its own answers alone, over the completions of a sample."""
+
+    def __init__(self, sample: Sample, codes: Array, areas: int, seed: int) -> None:
+        completed, self.notes = completed_by_area(sample, codes, seed)
+        each = DRAWS // len(completed)
+        self.models = [AreaModel(one, codes, areas, each, (seed, m)) for m, one in enumerate(completed)]
+        self.draws, self.known_ties = each * len(completed), self.models[0].known_ties
+
+    def rates(self, group: int) -> Rates:
+        return Rates.joined([model.rates(group) for model in self.models])

@@ -12,6 +12,7 @@ from nsumnet.models.design import Design
 from nsumnet.models.priors import Prior
 from nsumnet.neural.storage import NAMED, PRETRAINED, damaged, read_networks, write_networks
 from nsumnet.neural.trained import Trained, prior_bounds, summary_for
+from nsumnet.output.escaping import encodable
 
 __all__ = ["Estimator", "adjusted", "as_estimator", "load_estimator", "shipped", "trained_part"]
 
@@ -40,6 +41,9 @@ class Estimator:
 
     def __repr__(self) -> str:
         return f"<nsumnet.Estimator '{self.name}': {', '.join(self.targets)}, from the {self.summary} summary>"
+
+    def __str__(self) -> str:
+        return encodable(repr(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one safetensors file, which `load_estimator` opens without torch or the simulator."""

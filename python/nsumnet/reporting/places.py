@@ -1,20 +1,53 @@
 """Part 3: where each hidden group is, and how many people respondents know."""
 
 import math
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from nsumnet.areas.breakdown import break_down
-from nsumnet.areas.by_area import Breakdown
+from nsumnet.areas.by_area import MOST_SHOWN, Breakdown, map_chart
+from nsumnet.areas.map_tables import map_tables
 from nsumnet.degree.network_sizes import degrees
+from nsumnet.drawing.figure import draw
 from nsumnet.errors import NotApplicableError
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, under_groups
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
+from nsumnet.survey.subgroups import areas_of
 
-__all__ = ["areas", "network_sizes"]
+__all__ = ["areas", "network_sizes", "summary"]
+
+MOST_NAMED = 5
+_COMPARED: WeakKeyDictionary[Analysis, Breakdown] = WeakKeyDictionary()
+
+
+def _leaves_areas_empty(table: pd.DataFrame) -> bool:
+    """A question that one wave did not ask leaves a row empty too, but that is no reason to pool."""
+    unasked = (table["respondents"] == 0) & (table.groupby("area")["respondents"].transform("max") > 0)
+    return bool(((table["status"] == "out_of_range") & ~unasked).any())
+
+
+def _compared(analysis: Analysis) -> Breakdown:
+    """Once for each report. Unless `pool` was given, the areas are pooled if some would be left empty."""
+    if analysis.by is None:
+        raise NotApplicableError("No comparison of areas or years was asked for.")
+    analysis.need_hidden_groups()
+    if analysis not in _COMPARED:
+        options = {"visibility": analysis.visibility, "seed": analysis.seed, **analysis.area_options}
+        options.pop("boundaries", None)
+        if "populations" in options:
+            options.setdefault("totals", analysis.consensus)
+        if "within" in options:
+            options.setdefault("pool", True)
+        result = break_down(analysis.survey, analysis.by, **options)
+        if "pool" not in options and _leaves_areas_empty(result.table):
+            result = break_down(analysis.survey, analysis.by, **options, pool=True)
+        _COMPARED[analysis] = result
+    return _COMPARED[analysis]
 
 
 def _factor(value: float) -> str:
@@ -31,38 +64,64 @@ def _with_limits(estimate: str, limits: str) -> str:
 
 def _area_cells(row: Any, with_sizes: bool) -> list[str]:
     limits = interval(_factor(row.ratio_lower), _factor(row.ratio_upper)) if row.ratio_lower != row.ratio_upper else "-"
-    cells = [str(row.area), _with_limits(_factor(row.ratio), limits)]
+    remark = " (unsurveyed)" if row.status == "unsurveyed" else " (fragile)" * row.fragile
+    cells = [f"{row.area}{remark}", _with_limits(_factor(row.ratio), limits)]
     if with_sizes:
         cells.append(_with_limits(_percent(row.share), interval(_percent(row.share_lower), _percent(row.share_upper))))
         cells.append(_with_limits(rounded(row.estimate, digits_for(row.lower, row.upper)), span(row.lower, row.upper)))
     return [*cells, f"{row.ties:,.0f}"]
 
 
-def _differences(table: pd.DataFrame, baseline: str) -> list[Block]:
-    """A sentence for each group that has an area whose interval leaves out 1, and one for the rest."""
-    sentences: list[Block] = []
-    for group, rows in table.groupby("group", sort=False):
-        clear = {"more": rows[rows["ratio_lower"] > 1], "less": rows[rows["ratio_upper"] < 1]}
-        clauses = [f"{word} common in {joined(list(map(str, at['area'])))}" for word, at in clear.items() if len(at)]
-        if clauses:
-            sentences.append(Text(f"compared with {baseline}, it is {', and '.join(clauses)}.", lead=group))
+def _findings(rows: pd.DataFrame) -> str:
+    """Where one group's intervals leave out 1, with the clearest first if there are many. It may be empty."""
+    clauses = []
+    for word, clearness in {"more": rows["ratio_lower"], "less": 1 / rows["ratio_upper"]}.items():
+        clear = clearness[clearness > 1]
+        names = [str(rows.at[at, "area"]) for at in sorted(clear.nlargest(MOST_NAMED).index)]
+        others = [f"{len(clear) - len(names):,} more"] * (len(clear) > len(names))
+        clauses += [f"{word} common in {joined(names + others)}"] * bool(names)
+    return ", and ".join(clauses)
+
+
+def summary(analysis: Analysis) -> list[Block]:
+    """A sentence for each group with a difference that rests on more than one respondent, and one for the rest."""
+    result = _compared(analysis)
+    table, baseline = analysis.labelled(result.table), result.reference or "the whole survey"
+    sentences: list[Block] = [
+        Text(f"compared with {baseline}, it is {findings}.", lead=group)
+        for group, rows in table[~table["fragile"] & (table["status"] != "unsurveyed")].groupby("group", sort=False)
+        if (findings := _findings(rows))
+    ]
     if len(sentences) < table["group"].nunique():
         which = "No other group" if sentences else "No group"
         sentences.append(Text(f"{which} differs clearly from {baseline} anywhere."))
     return sentences
 
 
-def areas(analysis: Analysis) -> list[Block]:
-    if analysis.by is None:
-        raise NotApplicableError("No comparison of areas or years was asked for.")
-    analysis.need_hidden_groups()
-    options = {"visibility": analysis.visibility, "seed": analysis.seed, **analysis.area_options}
-    result = break_down(analysis.survey, analysis.by, **options)
-    table, baseline = result.table, result.reference or "the whole survey"
-    with_sizes = bool(table["share"].notna().any())
-    header = [result.by, "Ratio", *["Share of the group", "People"] * with_sizes, "Ties reported"]
-    cells = under_groups(table, lambda row: _area_cells(row, with_sizes))
-    pictures = [
+def _fragile(table: pd.DataFrame) -> list[Block]:
+    return [
+        Text(f"it seems {_findings(rows)}, but {which} rests on one respondent. Do not act on it.", lead=group)
+        for group, rows in table[table["fragile"]].groupby("group", sort=False)
+        for which in ["that" if len(rows) == 1 else "each of those"]
+    ]
+
+
+def _maps(table: pd.DataFrame, result: Breakdown, boundaries: Any) -> tuple[list[Block], list[str]]:
+    """A picture for each panel, so that a phone shows it at its full width; and the notes on matching."""
+    tables = map_tables(table, boundaries, result.reference)
+    chart, pictures = map_chart(tables, {}), list[Block]()
+    for panel in chart.panels:
+        legend = {
+            kind: colour for kind, colour in chart.legend.items() if colour in {*panel.colours.values(), "#FFFFFF"}
+        }
+        figure = draw(replace(chart, panels=[panel], legend=legend))
+        caption = f"{panel.title}: only areas that differ clearly are coloured."
+        pictures.append(Picture.of(figure, f"A map of {panel.title}. The table below has the numbers.", caption))
+    return pictures, tables.notes
+
+
+def _ratio_pictures(table: pd.DataFrame, result: Breakdown, baseline: str) -> list[Block]:
+    return [
         Picture.of(
             Breakdown(rows, [], result.by, result.reference, result.level).plot(),
             "Ratios with their 95% intervals, a panel for each hidden group. The table below has the numbers.",
@@ -70,20 +129,38 @@ def areas(analysis: Analysis) -> list[Block]:
         )
         for rows in pagefuls(table)
     ]
+
+
+def areas(analysis: Analysis) -> list[Block]:
+    result = _compared(analysis)
+    table, baseline = analysis.labelled(result.table), result.reference or "the whole survey"
+    opening = (
+        f"Each ratio compares a group's prevalence in one {result.by} with that in {baseline}. A group's "
+        "misreporting cancels in a ratio, so ratios are often better known than sizes."
+    )
+    if result.pooled:
+        asked = {"pool", "within"} & set(analysis.area_options)
+        opening += " The areas were pooled" if asked else " Some areas have too few respondents, so all were pooled"
+        opening += ": each one's figure draws on the others'."
+    boundaries = analysis.area_options.get("boundaries")
+    maps, map_notes = ([], []) if boundaries is None else _maps(table, result, boundaries)
+    with_sizes = bool(table["share"].notna().any())
+    header = [result.by, "Ratio", *["Share of the group", "People"] * with_sizes, "Ties reported"]
+    cells = under_groups(table, lambda row: _area_cells(row, with_sizes))
     return [
-        Text(
-            f"Each ratio compares a group's prevalence in one {result.by} with that in {baseline}. A group's "
-            "misreporting cancels in a ratio, so ratios are often better known than sizes."
-        ),
-        *_differences(table, baseline),
-        *pictures,
+        Text(opening),
+        *summary(analysis),
+        *_fragile(table),
+        *maps,
+        *_ratio_pictures(table, result, baseline),
         Table(f"By {result.by}, with 95% intervals", header, "l" + "r" * (len(header) - 1), cells),
-        Notes(analysis.own_notes(result.notes)),
+        Notes(analysis.own_notes([note for note in result.notes if not note.startswith("Fragile")] + map_notes)),
     ]
 
 
 def network_sizes(analysis: Analysis) -> list[Block]:
-    result = degrees(analysis.survey, by=analysis.by)
+    are_few = analysis.by is not None and len(areas_of(analysis.survey, analysis.by).names) <= MOST_SHOWN
+    result = degrees(analysis.survey, by=analysis.by if are_few else None)
     cells = [
         [
             str(row.area),
@@ -99,10 +176,9 @@ def network_sizes(analysis: Analysis) -> list[Block]:
     if len(cells) > 1:
         typical = f"from {typical} ({least['area']}) to about {rounded(most['median'])} ({most['area']})"
     sentence = f"The typical respondent knows {typical}."
-    header = [str(analysis.by or "Sample"), "Respondents", "Median", "Mean", "95% interval of the mean"]
+    header = ["Area" if are_few else "Sample", "Respondents", "Median", "Mean", "95% interval of the mean"]
     return [
         Text(f"{sentence} The number of people whom someone knows is their degree."),
-        Picture.of(result.plot(), f"The distribution of degree. {sentence}", "How many people respondents know."),
         Table("Degree, in people", header, "lrrrr", cells),
         Notes(analysis.own_notes(result.notes)),
     ]

@@ -1,0 +1,162 @@
+"""The distribution that joins the areas, and draws from its posterior. All integrals are sums on one grid of logs.
+
+    log m_a = log(l * ratio_a + (1 - l) * elsewhere_a) + e * t_4        the rate that the area's respondents report
+    log ratio_a ~ Spread(nu_region, tau),    nu_region ~ Spread(mu, omega)
+
+l is the share of contacts who live in the area, and e the scale of errors of a whole area, such as an interviewer's.
+Spread is a normal distribution with a few outliers, since a group may gather in one place. The answers can tell
+neither l nor e from tau. So both keep their priors: the rest is fitted under each of some equally likely scenarios.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from nsumnet.areas.pooling.evidence import Evidence
+from nsumnet.arrays import Array
+
+__all__ = ["AREA_ERROR", "DRAWS", "GRID", "LEAST_LOCAL", "Hierarchy", "Surroundings"]
+
+STEP = 0.1
+GRID = np.arange(-60, 51) * STEP
+CENTRES = GRID[15:-20]  # of regions, and of the nation
+SPREADS = np.geomspace(0.08, 2.5, 16)  # tau and omega
+ERRORS = np.geomspace(0.02, 3, 26)
+
+# l is uniform from LEAST_LOCAL to 1, and e from 0 to twice AREA_ERROR.
+LEAST_LOCAL, AREA_ERROR = 0.6, 0.15
+# tau and omega are log-normal.
+USUAL_SPREAD, SPREAD_SD = 0.5, 0.9
+# The share of outliers, and the sd that is added to theirs.
+OUTLIERS, OUTLIER_SD = 0.08, 1.2
+
+# Draws: scenarios, by draws of tau and nu under each, by draws of the areas under each of those.
+SCENARIOS, SETTINGS, EACH = 12, 24, 14
+DRAWS = SCENARIOS * SETTINGS * EACH
+
+
+class Scenario(NamedTuple):
+    local: float  # l
+    doubt: float  # the factor on every error that is assumed and not measured
+    nearby: float  # of the contacts elsewhere, the share who live in the region
+
+
+def _scenarios() -> Iterator[Scenario]:
+    """A lattice: each quantity takes evenly spaced values, in an order unrelated to the others'."""
+    for at in range(SCENARIOS):
+        local, doubt, nearby = ((at * stride + start) % SCENARIOS / (SCENARIOS - 1) for stride, start in _LATTICE)
+        yield Scenario(LEAST_LOCAL + (1 - LEAST_LOCAL) * local, 2 * doubt, nearby)
+
+
+_LATTICE = (1, 0), (5, 3), (7, 5)
+
+
+class Surroundings(NamedTuple):
+    """(A,) each."""
+
+    regions: Array  # counted from zero
+    regional: Array  # the rate reported in each area's region, over the usual one
+    is_place: bool  # waves have no contacts elsewhere
+
+
+def _normalised(masses: Array) -> Array:
+    return masses / masses.sum(axis=-1, keepdims=True)
+
+
+def _exponentials(logs: Array) -> Array:
+    """Relative to the largest. The floor spares the processor subnormal numbers, which are slow."""
+    return np.exp(np.maximum(logs - logs.max(), -300))
+
+
+@cache
+def _spreads(of_areas: bool) -> Array:
+    """(T, C, G) the chance of each area's value, or (T, C, C) of each region's, by spread and by centre."""
+    distance, spread = (GRID if of_areas else CENTRES) - CENTRES[:, None], SPREADS[:, None, None]
+
+    def normal(sd: Array) -> Array:
+        return np.exp(-np.minimum((distance / sd) ** 2 / 2, 60)) / sd
+
+    return _normalised((1 - OUTLIERS) * normal(spread) + OUTLIERS * normal(np.hypot(spread, OUTLIER_SD)))
+
+
+@cache
+def _errors() -> Array:
+    """(E, G, G) Student's t with 4 degrees of freedom, for each scale."""
+    density = (1 + (np.subtract.outer(GRID, GRID) / ERRORS[:, None, None]) ** 2 / 4) ** -2.5
+    return _normalised(density).transpose(0, 2, 1)
+
+
+def _likelihood(evidence: Evidence, around: Surroundings, scenario: Scenario) -> Array:
+    """(A, G) of each area's true log ratio."""
+    scale = np.sqrt(evidence.excess + scenario.doubt**2 * (AREA_ERROR**2 + evidence.assumed))
+    nearest, reported = abs(np.log((scale[:, None] + 1e-9) / ERRORS)).argmin(axis=1), evidence.likelihood.copy()
+    for at in np.unique(nearest):
+        reported[nearest == at] = reported[nearest == at] @ _errors()[at]
+    if not around.is_place:
+        return reported
+    elsewhere = scenario.nearby * around.regional + (1 - scenario.nearby)
+    log_m = np.log(scenario.local * np.exp(GRID) + (1 - scenario.local) * elsewhere[:, None])
+    points = ((log_m - GRID[0]) / STEP).clip(0, len(GRID) - 1) + len(GRID) * np.arange(len(reported))[:, None]
+    return np.interp(points, np.arange(reported.size), reported.ravel())
+
+
+def _choices(rng: np.random.Generator, masses: Array) -> Array:
+    """A position in each row, in proportion to its masses."""
+    below = masses.cumsum(axis=-1)
+    return (below < rng.random((*masses.shape[:-1], 1)) * below[..., -1:]).sum(axis=-1)
+
+
+def _settings(rng: np.random.Generator, likelihood: Array, regions: Array) -> tuple[Array, Array]:
+    """Draws of tau (SETTINGS,) and of each region's nu (SETTINGS, R), as positions in SPREADS and CENTRES."""
+    spreads, centres, count = len(SPREADS), len(CENTRES), regions.max() + 1
+    by_area = np.log(likelihood @ _spreads(True).reshape(-1, len(GRID)).T)
+    by_region = np.array([by_area[regions == region].sum(axis=0) for region in range(count)])
+    by_region = np.exp(np.maximum(by_region - by_region.max(axis=1, keepdims=True), -300))
+    by_region = by_region.reshape(count, spreads, centres)
+
+    logs = np.zeros((spreads, spreads * centres))  # by tau, and by omega and mu
+    for region in by_region:
+        logs += np.log(region @ _spreads(False).reshape(-1, centres).T)
+    spread_prior = -(np.log(SPREADS / USUAL_SPREAD) ** 2) / (2 * SPREAD_SD**2)
+    # Ratios average 1, so mu is near 0, or below it if they are spread widely.
+    logs = (
+        logs.reshape(spreads, spreads, centres) + np.add.outer(spread_prior, spread_prior)[..., None] - CENTRES**2 / 4
+    )
+
+    below = _normalised(_exponentials(logs).ravel()).cumsum()
+    evenly = (np.arange(SETTINGS) + rng.random(SETTINGS)) / SETTINGS
+    tau, omega, mu = np.unravel_index(np.searchsorted(below, evenly * below[-1]), logs.shape)
+    return tau, _choices(rng, by_region[:, tau].transpose(1, 0, 2) * _spreads(False)[omega, mu][:, None])
+
+
+def _log_ratios(likelihood: Array, tau: Array, nu: Array, uniforms: Array) -> Array:
+    """(A, SETTINGS * EACH), from each area's nu (SETTINGS, A) and its uniforms (SETTINGS, A, EACH)."""
+    rows = np.arange(len(likelihood))[:, None]
+    edges = np.tile(np.append(GRID - STEP / 2, GRID[-1] + STEP / 2), len(rows))
+    draws, below = np.empty(uniforms.shape), np.zeros((len(rows), len(GRID) + 1))
+    for at in range(SETTINGS):
+        np.cumsum(likelihood * _spreads(True)[tau[at], nu[at]], axis=1, out=below[:, 1:])
+        # With each area's distribution function stacked above the last one's, one interpolation inverts them all.
+        draws[at] = np.interp(uniforms[at] + 2 * rows, (below / below[:, -1:] + 2 * rows).ravel(), edges)
+    return draws.transpose(1, 0, 2).reshape(len(rows), -1)
+
+
+class Hierarchy:
+    """The posterior of some areas that are pooled together."""
+
+    def __init__(self, rng: np.random.Generator, evidence: Evidence, around: Surroundings) -> None:
+        self._around = around
+        self._settings = [_settings(rng, _likelihood(evidence, around, one), around.regions) for one in _scenarios()]
+        self._uniforms = rng.random((SCENARIOS, SETTINGS, len(around.regions), EACH))
+
+    def ratios(self, areas: Array, evidence: Evidence) -> Array:
+        """(len(areas), N) joint draws. Other evidence for an area moves its draws, and leaves the rest as fitted."""
+        regions = self._around.regions[areas]
+        around = self._around._replace(regions=regions, regional=self._around.regional[areas])
+        draws = [
+            _log_ratios(_likelihood(evidence, around, scenario), tau, nu[:, regions], uniforms[:, areas])
+            for scenario, (tau, nu), uniforms in zip(_scenarios(), self._settings, self._uniforms, strict=True)
+        ]
+        return np.exp(np.concatenate(draws, axis=1))
