@@ -9,7 +9,9 @@ from nsumnet.cli.combine_command import combine
 from nsumnet.cli.degrees_command import degrees
 from nsumnet.cli.estimate_command import estimate
 from nsumnet.cli.failures import Commands
+from nsumnet.cli.init_command import init
 from nsumnet.cli.report_command import report
+from nsumnet.cli.studies import taking_a_study
 from nsumnet.cli.train_command import train
 from nsumnet.cli.visibility_command import visibility
 
@@ -25,5 +27,7 @@ def main() -> None:
     """
 
 
-for command in (estimate, visibility, break_down, degrees, check, combine, report, train, assess):
+for command in (estimate, break_down, degrees, check, visibility, combine, report):
+    main.add_command(taking_a_study(command))
+for command in (init, train, assess):
     main.add_command(command)

@@ -8,8 +8,10 @@ from nsumnet.cli.break_down_command import area_options
 from nsumnet.cli.estimate_command import visibility_option
 from nsumnet.cli.results import check_outputs, input_file, print_notes
 from nsumnet.cli.shells import command_lines
+from nsumnet.cli.studies import study_in_use
 from nsumnet.cli.survey_options import seed_option, survey_options
 from nsumnet.reporting.document import write_report
+from nsumnet.reporting.repeating import with_study
 from nsumnet.survey.declaration import Survey
 
 
@@ -37,5 +39,7 @@ def report(survey: Survey, output: str, **options: Any) -> None:
     It opens offline, prints well, and holds no respondent's row.
     """
     check_outputs(output)
-    notes = write_report(survey, output, options, click.get_current_context().meta["nsumnet.typed"])
-    print_notes([*notes, f"The report is in {output}."])
+    call = click.get_current_context().meta["nsumnet.typed"]
+    if study := study_in_use():
+        call = with_study(call, study.path, study.text("report", options))
+    print_notes([*write_report(survey, output, options, call), f"The report is in {output}."])

@@ -11,6 +11,7 @@ import click
 
 from nsumnet.cli.results import protect
 from nsumnet.datasets import esphs, example
+from nsumnet.study.reading import Study
 from nsumnet.survey.declaration import Survey, redeclared
 from nsumnet.survey.reading import read_survey
 from nsumnet.tables.names import CommaList, Names, split_lists
@@ -240,15 +241,19 @@ def survey_options(*, needs_hidden: bool = True, optional: bool = False) -> Call
             named = {"SURVEY": path, "--esphs": options["esphs"], "--example": options["example"]}
             sources = [name for name, chosen in named.items() if chosen]
             others = {name: value for name, value in options.items() if name not in (*_DECLARATION, "esphs", "example")}
-            others |= dict.fromkeys(own)
-            if optional and not sources:
-                if stray := [_flag(keyword) for keyword in given if keyword not in own]:
-                    raise click.UsageError(f"{', '.join(stray)} can only be used with a SURVEY. Name one.")
-                return command(**others | {keyword: ",".join(texts) for keyword, texts in given.items()})
-            if len(sources) != 1:
-                raise click.UsageError("Give exactly one of a SURVEY file, --esphs and --example.")
-            survey = _from_file(path, given, needs_hidden) if path else _built_in(sources[0], given)
-            return command(**others | {"survey": survey})
+            if sources == ["SURVEY"] and isinstance(path, Study):
+                survey = None if optional and path.survey_file is None else path.survey
+            elif len(sources) == 1:
+                survey = _from_file(path, given, needs_hidden) if path else _built_in(sources[0], given)
+                given = {}
+            elif optional and not sources:
+                survey = None
+            else:
+                raise click.UsageError("Give exactly one of a SURVEY file or study, --esphs and --example.")
+            if stray := [_flag(keyword) for keyword in given if keyword not in own]:
+                raise click.UsageError(f"{', '.join(stray)} can only be used with a SURVEY. Name one.")
+            handed_on = {keyword: ",".join(given[keyword]) if keyword in given else None for keyword in own}
+            return command(**others | handed_on | {"survey": survey})
 
         parameters = [
             click.argument("survey", required=False),

@@ -1,59 +1,22 @@
-"""Part 7: a paragraph on the method, the version, and the call that writes the report again."""
+"""The last part: a paragraph on the method, the version, and the call that writes the report again."""
 
-import inspect
-import os
-import textwrap
 from collections.abc import Collection, Mapping, Sequence
-from pprint import pformat
-from typing import Any
-
-import pandas as pd
 
 from nsumnet.output.wording import counted
 from nsumnet.reporting.analysis import Analysis
-from nsumnet.reporting.blocks import Block, Code, Heading, Text
+from nsumnet.reporting.blocks import Block, Heading, Text
 from nsumnet.reporting.plain_words import joined
+from nsumnet.reporting.repeating import Call, call_blocks, python_call
 from nsumnet.sizes.widening import RECORD_FACTOR, declared_alike
-from nsumnet.survey.declaration import Survey, declaration_of, sample_of
+from nsumnet.survey.declaration import Survey, sample_of
 
 __all__ = ["Call", "provenance", "python_call"]
-
-# What the user typed; or each way to type it, by where.
-Call = str | Mapping[str, str]
 
 MOST_NAMED = 6
 REFERENCE = (
     "Seymour, R. G. and Marsh, J. A Neural Estimation Framework for Aggregated Relational Data under Intractable "
     "Likelihoods."
 )
-
-
-def _literal(value: Any) -> str:
-    if isinstance(value, pd.DataFrame):
-        return f"pandas.DataFrame({_literal(value.to_dict('list'))})"
-    if isinstance(value, pd.Series):
-        value = value.to_dict()
-    if isinstance(value, os.PathLike):
-        value = os.fspath(value)
-    return pformat(value, width=90, sort_dicts=False, compact=True)
-
-
-def _call(function: str, first: str, keywords: Mapping[str, Any]) -> str:
-    lines = [first, *(f"{name}={_literal(value)}" for name, value in keywords.items())]
-    return f"{function}(\n" + "".join(textwrap.indent(line, "    ") + ",\n" for line in lines) + ")"
-
-
-def python_call(survey: Survey, keywords: Mapping[str, Any]) -> str:
-    """With the keywords of the declaration that are not at their defaults."""
-    defaults = inspect.signature(Survey).parameters
-    declared = {name: value for name, value in declaration_of(survey).items() if value != defaults[name].default}
-    return "\n".join(
-        [
-            "# frame: the survey's data, with a row for each respondent",
-            _call("survey = nsumnet.Survey", "frame", declared),
-            _call("nsumnet.report", "survey", keywords),
-        ]
-    )
 
 
 def _data_sentences(survey: Survey) -> list[str]:
@@ -115,13 +78,6 @@ def _size_sentences(analysis: Analysis) -> list[str]:
     return sentences
 
 
-def _again(call: Call) -> list[Block]:
-    blocks: list[Block] = []
-    for where, text in ({"": call} if isinstance(call, str) else call).items():
-        blocks += [Text(f"{where}:"), Code(text)] if where else [Code(text)]
-    return blocks
-
-
 def provenance(analysis: Analysis, call: Call, written: Collection[str]) -> list[Block]:
     """`written` names the other parts that had something to show."""
     from nsumnet import __version__
@@ -139,4 +95,4 @@ def provenance(analysis: Analysis, call: Call, written: Collection[str]) -> list
     if "known_groups" in written:
         sentences.append("We checked the models by estimating each known group from the others.")
     sentences.append(f"All computation used nsumnet {__version__}.")
-    return [Text(" ".join(sentences)), Text(REFERENCE), Heading("To write this report again"), *_again(call)]
+    return [Text(" ".join(sentences)), Text(REFERENCE), Heading("To write this report again"), *call_blocks(call)]
