@@ -25,6 +25,7 @@ from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import Method, Models, merged_notes, resolve, set_completions
 from nsumnet.survey.declaration import Survey, group_labels, sample_of
+from nsumnet.threads import one_blas_thread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -126,6 +127,7 @@ def _errors_chart(errors: pd.DataFrame, hidden: pd.DataFrame) -> Chart:
     return Chart(panels, shared="x")
 
 
+@one_blas_thread
 def back_estimate(survey: Survey, *, models: Models = None, level: float = 0.95, seed: int = 0) -> BackEstimates:
     """Test each model on the groups whose sizes are known. The arguments are as in `estimate`."""
     sample, known = checkable(survey, "Back-estimation"), survey.known

@@ -19,6 +19,7 @@ from nsumnet.output.display import Displayed, Table, number
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sizes.methods import Models, Network, resolve
 from nsumnet.survey.declaration import Survey
+from nsumnet.threads import one_blas_thread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,6 +49,7 @@ class ModelComparison(Displayed):
         return [Table("Model probabilities, equal beforehand", ["model", "probability"], "lr", rows)]
 
 
+@one_blas_thread
 def compare_with_fit(survey: Survey, models: Models, fit: FitCheck | None) -> ModelComparison:
     """`compare_models`, reusing a fit check if one is at hand."""
     sample, notes = complete_part(checkable(survey, "The comparison of models"), survey.hidden, DESIGN.respondents[1])

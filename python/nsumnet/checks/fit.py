@@ -8,8 +8,6 @@ With bands or gaps, each simulation is matched to a completion of the survey, an
 """
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,6 +32,7 @@ from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import Models, Network, resolve
 from nsumnet.survey.declaration import Survey
+from nsumnet.threads import one_blas_thread, side_by_side
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,16 +84,10 @@ def compare_statistics(sample: Sample, models: dict[str, Generative], seed: int,
         return list(statistics(coarsened(matched)).values())
 
     tasks, values = [(name, index) for name in models for index in range(SIMULATIONS)], []
-    # NumPy releases the interpreter while it draws, which pays once the arrays are large.
-    threads = min(os.cpu_count() or 1, 4) if sample.known.size > 20_000 else 1
-    pool = ThreadPoolExecutor(threads)
-    try:
-        with progress_bar("Checking fit", len(tasks), progress, after=2) as advance:
-            for one in pool.map(simulated, tasks):
-                values.append(one)
-                advance(1)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with progress_bar("Checking fit", len(tasks), progress, after=2) as advance:
+        for one in side_by_side(simulated, tasks, pays=sample.known.size > 20_000):
+            values.append(one)
+            advance(1)
 
     rows = []
     for name, draws in zip(models, np.reshape(values, (len(models), SIMULATIONS, -1)), strict=True):
@@ -158,6 +151,7 @@ def _statistic_panel(statistic: str, rows: pd.DataFrame) -> Intervals:
     return Intervals(marks, title=STATISTICS[statistic].capitalize(), x=scale, line=rows["observed"].iloc[0])
 
 
+@one_blas_thread
 def check_fit(survey: Survey, *, models: Models = None, seed: int = 0) -> FitCheck:
     """Compare the survey with simulations from each model: by default, the five shipped ones."""
     sample, notes = complete_part(checkable(survey, "The fit check"), survey.hidden, MOST_RESPONDENTS)

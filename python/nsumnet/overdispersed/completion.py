@@ -26,7 +26,7 @@ CELLS = 50_000_000  # counts in all completions together, where that leaves at l
 
 
 class Completions(Sequence[Sample]):
-    """Only the drawn counts are kept, and each sample is built when it is asked for, since a large survey's are big."""
+    """Only the drawn counts are kept, and each sample is built when it is asked for: all together may be too big."""
 
     def __init__(self, sample: Sample, ranges: Ranges, drawn: Array, draws: list[Array]) -> None:
         self._sample, self._ranges, self._drawn, self._draws = sample, ranges, drawn, draws
@@ -46,12 +46,15 @@ class Completions(Sequence[Sample]):
 def _draw(rng: np.random.Generator, likelihood: Likelihood, parameters: Parameters) -> Array:
     """(G, n) counts, with NaN where the limits are."""
     nodes, counts = likelihood.nodes(parameters), likelihood.lower.copy()
-    prior = nodes.log_prior(parameters.sigma)
+    table, prior = likelihood.table(parameters, nodes), nodes.log_prior(parameters.sigma)
     # One for each group at each node.
     means = np.exp((parameters.log_rate[:, None] + nodes.x).clip(-200, 200))
     laws = Laws(means.ravel(), parameters.shape.repeat(len(nodes.x)))
-    for rows, logs in likelihood.at_nodes(parameters, nodes):
-        below = normalised(logs + prior)[0].cumsum(axis=1)[:, :-1]
+
+    def distribution_of_degree(rows: slice) -> Array:
+        return normalised(likelihood.features(rows) @ table + prior)[0].cumsum(axis=1)[:, :-1]
+
+    for rows, below in likelihood.by_block(distribution_of_degree, nodes):
         node = (below < rng.random((len(below), 1))).sum(axis=1)
         lower, upper = likelihood.lower[:, rows], likelihood.upper[:, rows]
         inexact, law = lower < upper, np.arange(likelihood.groups)[:, None] * len(nodes.x) + node
@@ -85,7 +88,8 @@ def completions_and_notes(sample: Sample, seed: int, *, guesses: bool = True) ->
     pairs = drawn_counts(sample, likelihood, maximum, seed)
     draws = [(guessed if guesses else plain)[inexact] for plain, guessed in pairs]
     drawn = np.flatnonzero((sample.ranges.lower < sample.ranges.upper) & used)
-    return Completions(sample, sample.ranges, drawn, draws), maximum.notes
+    completed = Completions(sample, sample.ranges, drawn, draws)
+    return list(completed) if len(draws) * likelihood.lower.size <= CELLS else completed, maximum.notes
 
 
 def completions(sample: Sample, seed: int) -> Sequence[Sample]:

@@ -8,14 +8,16 @@ for every respondent and node. A group has two terms for its exact answers (the 
 one for each of its bands. A gap has none.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from nsumnet.arrays import Array
 from nsumnet.overdispersed.negative_binomial import chance_between
 from nsumnet.sampling.sample import Sample
+from nsumnet.threads import side_by_side
 
 __all__ = ["Likelihood", "Nodes", "Parameters", "normalised", "overdispersion_of"]
 
@@ -23,6 +25,8 @@ __all__ = ["Likelihood", "Nodes", "Parameters", "normalised", "overdispersion_of
 LEAST_OVERDISPERSION = 1e-3
 MOST_NODES = 10_000
 CELLS = 500_000  # in a block of respondents by nodes
+
+Result = TypeVar("Result")
 
 
 def overdispersion_of(log_excess: Array) -> Array:
@@ -73,9 +77,11 @@ def normalised(logs: Array) -> tuple[Array, Array]:
     """(n, Q) log masses -> each row as probabilities, and the log of its sum."""
     peak = logs.max(axis=1, keepdims=True)
     # The floor spares the processor subnormal numbers, which are slow.
-    masses = np.exp(np.maximum(logs - peak, -100))
+    masses = logs - peak
+    np.exp(np.maximum(masses, -100, out=masses), out=masses)
     sums = masses.sum(axis=1, keepdims=True)
-    return masses / sums, (peak + np.log(sums))[:, 0]
+    masses /= sums
+    return masses, (peak + np.log(sums))[:, 0]
 
 
 class Likelihood:
@@ -111,7 +117,7 @@ class Likelihood:
         """(n, F) what each term is multiplied by."""
         lower, upper, exact = self.lower[:, rows], self.upper[:, rows], self.exact[:, rows]
         in_band = (lower[self.band_group] == self.band_lower) & (upper[self.band_group] == self.band_upper)
-        return np.ascontiguousarray(np.vstack([np.where(exact, lower, 0.0), exact, in_band]).T, float)
+        return np.vstack([np.where(exact, lower, 0), exact, in_band], dtype=float).T
 
     def table(self, parameters: Parameters, nodes: Nodes) -> Array:
         """(F, Q) each term at each node."""
@@ -125,10 +131,15 @@ class Likelihood:
         step = max(CELLS // max(len(nodes.x), len(self.term_group)), 1)
         return (slice(start, start + step) for start in range(0, self.respondents, step))
 
+    def by_block(self, work: Callable[[slice], Result], nodes: Nodes) -> Iterator[tuple[slice, Result]]:
+        """Each block, with the result of some work on it."""
+        blocks = list(self.blocks(nodes))
+        return zip(blocks, side_by_side(work, blocks, pays=len(blocks) > 1), strict=True)
+
     def at_nodes(self, parameters: Parameters, nodes: Nodes) -> Iterator[tuple[slice, Array]]:
         """Each block, with its (n, Q) log likelihoods, less the exact counts' coefficients."""
         table = self.table(parameters, nodes)
-        return ((rows, self.features(rows) @ table) for rows in self.blocks(nodes))
+        return self.by_block(lambda rows: self.features(rows) @ table, nodes)
 
     def nodes(self, parameters: Parameters, step: float = 1.0) -> Nodes:
         """Nodes `step` posterior standard deviations apart: closer at high degrees, where answers say more.

@@ -63,21 +63,24 @@ class Objective:
         size, groups = len(parameters.vector), likelihood.groups
         scores, hessian, mass = np.zeros((len(weights), size)), np.zeros((size, size)), np.zeros(table.shape)
 
-        for rows in likelihood.blocks(nodes):
-            features = likelihood.features(rows)
+        def of_block(rows: slice) -> tuple[Array, Array, Array]:
+            features = np.ascontiguousarray(likelihood.features(rows))
             posterior = normalised(features @ table + prior)[0]
-            weighted = posterior * weights[rows, None]
+            weighted, own_hessian = posterior * weights[rows, None], np.zeros((size, size))
             by_group = [(features * (posterior @ slope.T)) @ membership for slope in first]
-            scores[rows] = mean = np.column_stack([*by_group, posterior @ squares - 1])
-            mass += features.T @ weighted
-            hessian[-1, -1] -= 2 * weighted.sum(axis=0) @ squares
+            mean = np.column_stack([*by_group, posterior @ squares - 1])
+            own_hessian[-1, -1] = -2 * weighted.sum(axis=0) @ squares
             matters = posterior > NEGLIGIBLE
             for q in np.flatnonzero(matters.any(axis=0)):
                 near = np.flatnonzero(matters[:, q])
                 slopes = np.hstack([slope[:, q, None] * membership for slope in first])
                 at_node = np.column_stack([features[near] @ slopes, np.full(len(near), squares[q] - 1)])
                 deviation = (at_node - mean[near]) * np.sqrt(weighted[near, q, None])
-                hessian += deviation.T @ deviation
+                own_hessian += deviation.T @ deviation
+            return mean, own_hessian, features.T @ weighted
+
+        for rows, (mean, own_hessian, own_mass) in likelihood.by_block(of_block, nodes):
+            scores[rows], hessian, mass = mean, hessian + own_hessian, mass + own_mass
 
         curvature = (second * mass).sum(axis=-1) @ membership
         hessian[:-1, :-1] += np.block([[np.diag(one) for one in row] for row in curvature])

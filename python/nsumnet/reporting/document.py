@@ -25,6 +25,7 @@ from nsumnet.reporting.provenance import Call, provenance, python_call
 from nsumnet.reporting.sensitivity import sensitivity
 from nsumnet.reporting.uncertainty import uncertainty
 from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["report", "write_report"]
 
@@ -89,6 +90,7 @@ def _html(title: str, subtitle: str, parts: Mapping[str, list[Block]]) -> str:
     return environment.get_template("report.html").render(title=title, subtitle=subtitle, parts=parts).lstrip()
 
 
+@one_blas_thread
 def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: Call | None = None) -> list[str]:
     """`report`, whose keywords are `options`; it returns the warnings beside the answer.
 

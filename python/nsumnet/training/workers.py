@@ -18,8 +18,10 @@ Mapper = Callable[..., list[Any]]  # of a function, its tasks, and optionally wh
 
 
 def _single_threaded(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    from threadpoolctl import threadpool_limits
+
     # BLAS adds in another order with more threads, and results must not depend on where a task ran.
-    with require("threadpoolctl", "train").threadpool_limits(1):
+    with threadpool_limits(1):
         return function(*arguments)
 
 
