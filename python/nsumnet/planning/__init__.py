@@ -1,0 +1,1 @@
+"""`plan`: what our own analysis will give on a survey that is yet to be made."""

@@ -1,0 +1,165 @@
+"""`plan`: the ties, widths and power that surveys of several sizes will have."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nsumnet.arguments import checked_level, checked_seed, whole_number
+from nsumnet.arrays import Array
+from nsumnet.errors import InputError
+from nsumnet.output.progress import progress_bar
+from nsumnet.output.wording import listing, option, quote
+from nsumnet.planning.by_size import Plan
+from nsumnet.planning.forecast import PAIRS, Forecast, forecast
+from nsumnet.planning.pilot import pilot_notes, pilot_source
+from nsumnet.planning.resampling import Source
+from nsumnet.planning.typical import KNOWN_GROUPS, typical_survey
+from nsumnet.quantiles.levels import LEVELS, interval_levels
+from nsumnet.survey.declaration import Survey, group_labels
+from nsumnet.tables.names import one_or_many
+
+__all__ = ["plan"]
+
+FEWEST_RESPONDENTS, MOST_RESPONDENTS = 30, 200_000
+NOTICED = 1.1  # a log width that is raised by more than this factor gets a note
+
+
+def _number(name: str, value: Any, least: float, most: float, example: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        raise InputError(f"{name} is {value!r}. Give a number from {least:g} to {most:,g}, such as {example}.")
+    return float(value)
+
+
+def _sizes(respondents: Any) -> list[int]:
+    name = option("respondents")
+    if not (given := one_or_many(respondents)):
+        raise InputError(f"{name} is empty. Give the numbers to try, such as 500 and 1000.")
+    return sorted({whole_number(name, size, FEWEST_RESPONDENTS, MOST_RESPONDENTS) for size in given})
+
+
+def _prevalences(given: Any) -> dict[str, float]:
+    name, example = option("prevalence"), "0.003 for 0.3% of the population"
+    if not isinstance(given, Mapping | pd.Series):
+        return {"hidden": _number(name, given, 1e-6, 0.5, f"{example}; or one for each group, by its name")}
+    shares = {str(key): _number(f"The {name} of {quote(key)}", one, 1e-6, 0.5, example) for key, one in given.items()}
+    if not shares or len(shares) < len(given):
+        raise InputError(f"{name} names no group, or one twice. Give one number for each hidden group.")
+    return shares
+
+
+def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tuple[Source, list[str]]:
+    if prevalence is None or degree is None:
+        raise InputError(
+            f"Give a pilot or an earlier survey; or else both {option('prevalence')}, the hidden group's share of the "
+            f"population, and {option('degree')}, how many people a respondent knows on average."
+        )
+    shares, degree = _prevalences(prevalence), _number(option("degree"), degree, 5, 5000, "250")
+    size = 1 if cluster_size is None else _number(option("cluster_size"), cluster_size, 1, 1000, "20")
+    design = f"clusters of {size:g}" if size > 1 else "no clusters"
+    notes = [
+        f"Without a pilot, the plan simulates typically uneven surveys, with {design}, equal weights and "
+        f"{KNOWN_GROUPS} known groups. It cannot foretell your group's own unevenness, so the widths are rough.",
+        "The prevalence is taken as respondents will report it. For a group that stigma hides, give its share of the "
+        "population times its visibility.",
+    ]
+    source = typical_survey(np.random.default_rng(seed), shares, degree, size)
+    if rare := [quote(group) for group, count in zip(shares, source.reporters, strict=True) if not count]:
+        notes.append(f"Warning: {listing(rare)} would get next to no ties, so nothing can be foretold.")
+    return source, notes
+
+
+def _never_growing(factors: Array) -> Array:
+    """(K, N) by respondents. Each is raised to any wider one that a larger survey gets, so a plan errs wide."""
+    return np.where(np.isnan(factors), np.nan, np.fmax.accumulate(factors[:, ::-1], axis=1)[:, ::-1])
+
+
+def _figures(source: Source, forecasts: Sequence[Forecast], name: str) -> Array:
+    """(K, N) one column of the table."""
+    values = np.column_stack([getattr(one, name) for one in forecasts])
+    return np.where(source.reporters[:, None] > 0, values, math.nan)
+
+
+def _on_raised(groups: Sequence[str], factors: Array) -> list[str]:
+    raised = np.log(_never_growing(factors)) > NOTICED * np.log(factors)
+    named = [f"{quote(groups[k])} ({factors[k, raised[k]].min():.1f})" for k in np.flatnonzero(raised.any(axis=1))]
+    note = (
+        f"A small survey may report a narrower size for {listing(named)}, by escaping field's widening or meeting "
+        "its bound. That is no gain, so the plan gives the larger surveys' factor."
+    )
+    return [note] if named else []
+
+
+def _on_refusals(source: Source, sizes: Sequence[int], forecasts: Sequence[Forecast]) -> list[str]:
+    """For each of the two analyses, where it usually gives no number, and why."""
+    notes = []
+    for what, refusals in (
+        ("size", [one.size_refusals for one in forecasts]),
+        ("comparison", [one.ratio_refusals for one in forecasts]),
+    ):
+        cells = [(size, k, why) for size, by_group in zip(sizes, refusals, strict=True) for k, why in by_group.items()]
+        if cells := [cell for cell in cells if source.reporters[cell[1]]]:
+            at = listing(dict.fromkeys(f"{size:,}" for size, _, _ in cells))
+            groups = listing(dict.fromkeys(quote(source.groups[k]) for _, k, _ in cells))
+            notes.append(
+                f"Warning: most surveys of {at} respondents would give no {what} for {groups}: {cells[-1][2]}."
+            )
+    return notes
+
+
+def plan(
+    survey: Survey | None = None,
+    respondents: int | Iterable[int] = (250, 500, 1000, 2000, 4000),
+    change: float = 0.5,
+    prevalence: float | Mapping[str, float] | None = None,
+    degree: float | None = None,
+    cluster_size: float | None = None,
+    level: float = 0.95,
+    seed: int = 0,
+) -> Plan:
+    """Foretell what `estimate` and `break_down` will give, by running them on many samples of each size.
+
+    survey: a pilot or an earlier survey, whose clusters are resampled.
+    respondents: the sample sizes to try. A comparison is between two samples, each of that size.
+    change: the second sample's prevalence over the first's. 0.5 is a halving.
+    prevalence, degree: without a survey, the hidden group's share of the population as respondents report it (or one
+        for each group, by name), and how many people a respondent knows on average.
+    cluster_size: without a survey, the respondents in each cluster. By default there are no clusters.
+    level: of the intervals; 0.5, 0.8, 0.9 or 0.95.
+    seed: of the samples.
+    """
+    sizes, change = _sizes(respondents), _number(option("change"), change, 0.01, 100, "0.5 for a halving")
+    level, seed = checked_level(level), checked_seed(seed)
+    if level not in (levels := interval_levels(LEVELS)):
+        raise InputError(f"There is no interval of level {level:g}. Use {', '.join(map(str, levels))}.")
+    guesses = {"prevalence": prevalence, "degree": degree, "cluster_size": cluster_size}
+    if survey is None:
+        source, notes = _simulated(prevalence, degree, cluster_size, seed)
+    elif unused := [option(name) for name, value in guesses.items() if value is not None]:
+        raise InputError(f"A survey shows its own {listing(unused)}. Leave that out, or plan without the survey.")
+    else:
+        source, notes = pilot_source(survey, seed)
+        notes = [*survey.notes, *notes, *pilot_notes(survey, source, sizes)]
+
+    with progress_bar("Planning", PAIRS * len(sizes), after=2) as advance:
+        forecasts = [forecast(source, size, change, level, seed, advance) for size in sizes]
+    size_factors = _figures(source, forecasts, "size_factor")
+    columns = {
+        "group": np.repeat(source.groups, len(sizes)).tolist(),
+        "respondents": np.tile(sizes, len(source.groups)),
+        "ties": np.outer(source.mean_ties, sizes).ravel(),
+        "size_factor": _never_growing(size_factors).ravel(),
+        "ratio_factor": _never_growing(_figures(source, forecasts, "ratio_factor")).ravel(),
+        "power": _figures(source, forecasts, "power").ravel(),
+        "textbook_factor": _figures(source, forecasts, "textbook_factor").ravel(),
+    }
+    notes += _on_refusals(source, sizes, forecasts) + _on_raised(source.groups, size_factors)
+    notes.append(
+        f"Each power is a share of {PAIRS} pairs of samples, so another seed may move it by 0.05. A visibility's "
+        "uncertainty would widen the size further."
+    )
+    labels = {group: group for group in source.groups} if survey is None else group_labels(survey)
+    return Plan(pd.DataFrame(columns), notes, change, level, {group: labels[group] for group in source.groups})

@@ -1,0 +1,57 @@
+"""Where there is no pilot, a large simulated survey takes its place. It is as uneven as real surveys typically are.
+
+    y_ik ~ Poisson(d_i p_k g_ik h_ck),    log d_i ~ Normal(mu, DEGREE_SD^2),    g and h Gamma with mean 1
+
+h is a cluster's factor. g makes the variance of a group whose mean answer is m exceed Poisson's by a factor of
+1 + EXCESS m^EXCESS_POWER. The known groups are misreported as a whole, as in `field`. data-raw/typical_survey.py fits
+every constant, to real surveys other than ESPHS.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from nsumnet.arrays import Array
+from nsumnet.planning.resampling import Source
+from nsumnet.quantiles.curve import normal_scores
+from nsumnet.sampling.sample import Sample
+
+__all__ = ["KNOWN_GROUPS", "typical_survey"]
+
+EXCESS, EXCESS_POWER = 3.4, 0.65
+BETWEEN_CLUSTERS = 0.24  # the variance of h
+DEGREE_SD = 0.82
+# The known groups' prevalences are log-normal, and so are their biases.
+KNOWN_GROUPS, KNOWN_MEDIAN, KNOWN_SD, BIAS_SD = 12, 0.003, 1.3, 0.63
+
+RESPONDENTS, FEWEST_CLUSTERS = 50_000, 500
+
+
+def _known_groups() -> tuple[Array, Array]:
+    """(L,) prevalences and biases: evenly spaced quantiles, paired so that neither rises with the other."""
+    scores = normal_scores((np.arange(KNOWN_GROUPS) + 0.5) / KNOWN_GROUPS)
+    scores /= scores.std(ddof=1)
+    biases = np.concatenate([scores[::2], scores[1::2][::-1]])
+    return KNOWN_MEDIAN * np.exp(KNOWN_SD * scores), np.exp(BIAS_SD * biases)
+
+
+def _counts(rng: np.random.Generator, mean: float, degrees: Array, cluster: Array | None) -> Array:
+    """(n,) of one group. Their total is the expected one, so that luck does not make a rare group commoner."""
+    variance = EXCESS * mean ** (EXCESS_POWER - 1) / np.exp(DEGREE_SD**2)
+    rates = degrees * rng.gamma(1 / variance, variance, len(degrees))
+    if cluster is not None:
+        rates *= rng.gamma(1 / BETWEEN_CLUSTERS, BETWEEN_CLUSTERS, cluster[-1] + 1)[cluster]
+    return rng.multinomial(round(mean * len(degrees)), rates / rates.sum()).astype(float)
+
+
+def typical_survey(
+    rng: np.random.Generator, prevalence: Mapping[str, float], degree: float, cluster_size: float
+) -> Source:
+    """With hidden groups of these reported prevalences, this mean degree, and equal weights."""
+    respondents = max(RESPONDENTS, round(FEWEST_CLUSTERS * cluster_size))
+    cluster = (np.arange(respondents) / cluster_size).astype(int) if cluster_size > 1 else None
+    degrees, (known, biases) = rng.lognormal(0, DEGREE_SD, respondents), _known_groups()
+    counts = np.array([_counts(rng, degree * p, degrees, cluster) for p in [*known * biases, *prevalence.values()]])
+    sample = Sample.arrange(counts[: len(known)], counts[len(known) :], known, np.ones(respondents), cluster, None)
+    groups = tuple(prevalence)
+    return Source([sample], groups, alike=np.zeros(len(groups), bool), caps=np.full(len(groups), np.inf))
