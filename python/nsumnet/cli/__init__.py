@@ -10,6 +10,7 @@ from nsumnet.cli.degrees_command import degrees
 from nsumnet.cli.estimate_command import estimate
 from nsumnet.cli.failures import Commands
 from nsumnet.cli.init_command import init
+from nsumnet.cli.plan_command import plan
 from nsumnet.cli.report_command import report
 from nsumnet.cli.studies import taking_a_study
 from nsumnet.cli.train_command import train
