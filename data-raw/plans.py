@@ -95,7 +95,7 @@ def against_guesses(survey: nsumnet.Survey, truth: pd.DataFrame) -> pd.DataFrame
     source, _ = pilot_source(survey, SEED)
     degree, sampling = source.mean_ties[0] / source.prevalence[0], source.sampling
     table = foretold(
-        prevalence=dict(zip(source.groups, source.prevalence, strict=True)),
+        prevalence=dict(zip(survey.hidden, source.prevalence, strict=True)),
         degree=degree,
         cluster_size=len(sampling.weights) / len(sampling.cluster_starts),
     )
@@ -135,7 +135,7 @@ def report(run: Run) -> None:
     tables = []
     for name, survey in list(surveys.items())[: run.size(len(surveys), 1)]:
         source, full = pilot_source(survey, SEED)[0], plan(survey, SIZES[: run.size(len(SIZES), 1)]).table
-        power = full["power"].to_numpy().reshape(len(source.groups), -1)
+        power = full["power"].to_numpy().reshape(len(survey.hidden), -1)
         for seed in range(run.size(5, 1)):
             rough = rough_power(source, seed)[:, : power.shape[1]]
             steps = (rough < 0.8).sum(axis=1) - (power < 0.8).sum(axis=1)

@@ -71,8 +71,8 @@ def test_widths_never_grow_and_a_seed_repeats_them(frame, declare, quick):
 
 
 def test_a_size_that_escapes_the_widening_by_being_small_is_noted(frame, declare, quick, monkeypatch):
-    def narrower_when_small(samples, *_):
-        return np.array([[[0, len(sample.total) / 100]] for sample in samples]), {}
+    def narrower_when_small(sample, *_):
+        return np.array([[0, len(sample.total) / 100]])
 
     monkeypatch.setattr("nsumnet.planning.forecast.size_limits", narrower_when_small)
     result = plan(declare(frame), (200, 400))

@@ -49,7 +49,7 @@ def test_a_pair_has_the_respondents_asked_for_and_keeps_the_top_code(frame, decl
 
 
 def test_the_typical_survey_has_the_ties_and_the_unevenness_that_it_states():
-    source = typical_survey(np.random.default_rng(0), {"x": 0.002}, 250, 1)
+    source = pilot_source(typical_survey(np.random.default_rng(0), [0.002], 250, 1), 0)[0]
     sample = source.completed[0]
     assert source.mean_ties == pytest.approx([0.5])
     # The known groups' total is itself uneven, which adds a little.

@@ -34,6 +34,5 @@ def test_comparisons_are_those_of_break_down(frame, declare, level, keywords):
 def test_sizes_are_those_that_estimate_reports(frame, declare, keywords):
     survey = declare(frame, hidden=HIDDEN, **keywords)
     sizes = nsumnet.estimate(survey, models="field", level=0.9).sizes
-    alike = np.isin(HIDDEN, keywords.get("alike", []))
-    limits, _ = size_limits([sample_of(survey)], alike, np.zeros(3), 0.9)
-    assert np.exp(limits[0]) * 6e6 == pytest.approx(sizes[["lower", "upper"]].to_numpy())
+    limits = size_limits(sample_of(survey), survey, np.zeros(3), 0.9)
+    assert np.exp(limits) * 6e6 == pytest.approx(sizes[["lower", "upper"]].to_numpy())

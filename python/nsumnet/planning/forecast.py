@@ -1,7 +1,7 @@
 """The figures of a plan for one number of respondents, from many samples of that size."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -27,14 +27,7 @@ class Forecast:
     ratio_factor: Array
     power: Array
     textbook_factor: Array
-    size_refusals: Reasons  # of the groups that most samples give no number for
-    ratio_refusals: Reasons
-
-
-def _batches(source: Source, respondents: int, total: int) -> Iterator[int]:
-    cells = 2 * respondents * (len(source.completed[0].known) + len(source.groups))
-    step = min(max(MOST_CELLS // cells, 1), BATCH)
-    return (min(step, total - done) for done in range(0, total, step))
+    refusals: Reasons  # of comparisons
 
 
 def median_factor(limits: Array) -> Array:
@@ -42,12 +35,6 @@ def median_factor(limits: Array) -> Array:
     widths = limits[..., 1] - limits[..., 0]
     refused = np.isnan(widths)
     return np.where(refused.mean(axis=0) >= 0.5, np.nan, np.exp(np.median(np.where(refused, np.inf, widths), 0) / 2))
-
-
-def _joined(batches: list[tuple[Array, Reasons]]) -> tuple[Array, Reasons]:
-    limits = np.concatenate([found for found, _ in batches])
-    usually = np.isnan(median_factor(limits))
-    return limits, {k: reason for _, reasons in batches for k, reason in reasons.items() if usually[k]}
 
 
 def comparisons(
@@ -60,20 +47,15 @@ def comparisons(
     advance: Callable[[int], None] = lambda steps: None,
 ) -> tuple[Array, Reasons]:
     """(count, K, 2) limits of the log ratio between two samples, the second of which has the changed prevalences."""
-    batches = []
-    for size in _batches(source, respondents, count):
-        pairs = [source.draw(rng, respondents, [1, change]) for _ in range(size)]
-        batches.append(ratio_limits(rng, pairs, source.unseen_variance(respondents), level))
-        advance(size)
-    return _joined(batches)
-
-
-def _sizes(rng: np.random.Generator, source: Source, respondents: int, level: float) -> tuple[Array, Reasons]:
-    batches = []
-    for size in _batches(source, respondents, SINGLES):
-        samples = [source.draw(rng, respondents, [1])[0] for _ in range(size)]
-        batches.append(size_limits(samples, source.alike, source.unseen_variance(respondents), level))
-    return _joined(batches)
+    cells = 2 * respondents * (len(source.completed[0].known) + len(source.survey.hidden))
+    step, batches, reasons = min(max(MOST_CELLS // cells, 1), BATCH), [], {}
+    for done in range(0, count, step):
+        pairs = [source.draw(rng, respondents, [1, change]) for _ in range(min(step, count - done))]
+        limits, refusals = ratio_limits(rng, pairs, source.unseen_variance(respondents), level)
+        batches.append(limits)
+        reasons |= refusals
+        advance(len(pairs))
+    return np.concatenate(batches), reasons
 
 
 def _textbook_factor(source: Source, respondents: int, level: float) -> Array:
@@ -88,8 +70,9 @@ def forecast(
 ) -> Forecast:
     """Its random numbers do not depend on which other sizes are tried."""
     for_sizes, for_ratios = np.random.default_rng([seed, respondents]).spawn(2)
-    sizes, size_refusals = _sizes(for_sizes, source, respondents, level)
-    ratios, ratio_refusals = comparisons(for_ratios, source, respondents, change, level, PAIRS, advance)
+    samples = (source.draw(for_sizes, respondents, [1])[0] for _ in range(SINGLES))
+    sizes = np.array([size_limits(one, source.survey, source.unseen_variance(respondents), level) for one in samples])
+    ratios, refusals = comparisons(for_ratios, source, respondents, change, level, PAIRS, advance)
     power = ((ratios[..., 0] > 0) | (ratios[..., 1] < 0)).mean(axis=0)
     textbook = _textbook_factor(source, respondents, level)
-    return Forecast(median_factor(sizes), median_factor(ratios), power, textbook, size_refusals, ratio_refusals)
+    return Forecast(median_factor(sizes), median_factor(ratios), power, textbook, refusals)

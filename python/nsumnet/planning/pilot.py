@@ -10,7 +10,6 @@ from nsumnet.errors import InputError
 from nsumnet.output.wording import counted, listing, option, quote
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.planning.resampling import Source
-from nsumnet.sizes.widening import declared_alike
 from nsumnet.survey.declaration import Survey, sample_of
 from nsumnet.tables.names import Names
 
@@ -35,15 +34,14 @@ def pilot_source(survey: Survey, seed: int) -> tuple[Source, list[str]]:
     caps = caps_by_position(survey.top_code, columns, positions)
     source = Source(
         [replace(one, sampling=sampling) for one in completed],
-        survey.hidden,
-        alike=np.isin(survey.hidden, declared_alike(survey)),
+        survey,
         caps=np.array([caps[position] for position in positions]),
     )
     return source, notes
 
 
 def _on_groups(source: Source) -> list[str]:
-    reporters = dict(zip(source.groups, source.reporters.tolist(), strict=True))
+    reporters = dict(zip(source.survey.hidden, source.reporters.tolist(), strict=True))
     notes = []
     if none := [quote(group) for group, count in reporters.items() if not count]:
         notes.append(
@@ -78,8 +76,8 @@ def pilot_warnings(source: Source, respondents: Sequence[int]) -> list[str]:
     return notes
 
 
-def pilot_notes(survey: Survey, source: Source, respondents: Sequence[int]) -> list[str]:
-    sample = sample_of(survey)
+def pilot_notes(source: Source, respondents: Sequence[int]) -> list[str]:
+    sample = sample_of(source.survey)
     notes = [
         f"The plan draws from the pilot's {_units(source)}. It assumes the same questions and design, and two surveys "
         "that share no cluster."

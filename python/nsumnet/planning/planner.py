@@ -51,7 +51,8 @@ def _prevalences(given: Any) -> dict[str, float]:
     return shares
 
 
-def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tuple[Source, list[str]]:
+def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tuple[Source, list[str], list[str]]:
+    """The source, the names of its hidden groups, and notes."""
     if prevalence is None or degree is None:
         raise InputError(
             f"Give a pilot or an earlier survey; or else both {option('prevalence')}, the hidden group's share of the "
@@ -66,10 +67,10 @@ def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tu
         "The prevalence is taken as respondents will report it. For a group that stigma hides, give its share of the "
         "population times its visibility.",
     ]
-    source = typical_survey(np.random.default_rng(seed), shares, degree, size)
+    source, _ = pilot_source(typical_survey(np.random.default_rng(seed), shares.values(), degree, size), seed)
     if rare := [quote(group) for group, count in zip(shares, source.reporters, strict=True) if not count]:
         notes.append(f"Warning: {listing(rare)} would get next to no ties, so nothing can be foretold.")
-    return source, notes
+    return source, list(shares), notes
 
 
 def _never_growing(factors: Array) -> Array:
@@ -93,20 +94,18 @@ def _on_raised(groups: Sequence[str], factors: Array) -> list[str]:
     return [note] if named else []
 
 
-def _on_refusals(source: Source, sizes: Sequence[int], forecasts: Sequence[Forecast]) -> list[str]:
-    """For each of the two analyses, where it usually gives no number, and why."""
-    notes = []
-    for what, refusals in (
-        ("size", [one.size_refusals for one in forecasts]),
-        ("comparison", [one.ratio_refusals for one in forecasts]),
+def _on_gaps(table: pd.DataFrame, forecasts: Sequence[Forecast]) -> list[str]:
+    """Where most samples would be outside a network's range, and why."""
+    reasons = [reason for one in forecasts for k, reason in one.refusals.items() if np.isnan(one.ratio_factor[k])]
+    tried, notes = table[table["power"].notna()], []
+    for column, what, why in (
+        ("ratio_factor", "comparison", reasons[-1] if reasons else ""),
+        ("size_factor", "size", "they are outside field's range, which needs three known groups (docs/limits.md)"),
     ):
-        cells = [(size, k, why) for size, by_group in zip(sizes, refusals, strict=True) for k, why in by_group.items()]
-        if cells := [cell for cell in cells if source.reporters[cell[1]]]:
-            at = listing(dict.fromkeys(f"{size:,}" for size, _, _ in cells))
-            groups = listing(dict.fromkeys(quote(source.groups[k]) for _, k, _ in cells))
-            notes.append(
-                f"Warning: most surveys of {at} respondents would give no {what} for {groups}: {cells[-1][2]}."
-            )
+        if not (rows := tried[tried[column].isna()]).empty:
+            sizes = listing(f"{size:,}" for size in sorted(set(rows["respondents"])))
+            groups = listing(map(quote, rows["group"].unique()))
+            notes.append(f"Warning: most surveys of {sizes} respondents would give no {what} for {groups}: {why}.")
     return notes
 
 
@@ -137,29 +136,30 @@ def plan(
         raise InputError(f"There is no interval of level {level:g}. Use {', '.join(map(str, levels))}.")
     guesses = {"prevalence": prevalence, "degree": degree, "cluster_size": cluster_size}
     if survey is None:
-        source, notes = _simulated(prevalence, degree, cluster_size, seed)
+        source, groups, notes = _simulated(prevalence, degree, cluster_size, seed)
     elif unused := [option(name) for name, value in guesses.items() if value is not None]:
         raise InputError(f"A survey shows its own {listing(unused)}. Leave that out, or plan without the survey.")
     else:
         source, notes = pilot_source(survey, seed)
-        notes = [*survey.notes, *notes, *pilot_notes(survey, source, sizes)]
+        groups, notes = list(survey.hidden), [*survey.notes, *notes, *pilot_notes(source, sizes)]
 
     with progress_bar("Planning", PAIRS * len(sizes), after=2) as advance:
         forecasts = [forecast(source, size, change, level, seed, advance) for size in sizes]
     size_factors = _figures(source, forecasts, "size_factor")
     columns = {
-        "group": np.repeat(source.groups, len(sizes)).tolist(),
-        "respondents": np.tile(sizes, len(source.groups)),
+        "group": np.repeat(groups, len(sizes)).tolist(),
+        "respondents": np.tile(sizes, len(groups)),
         "ties": np.outer(source.mean_ties, sizes).ravel(),
         "size_factor": _never_growing(size_factors).ravel(),
         "ratio_factor": _never_growing(_figures(source, forecasts, "ratio_factor")).ravel(),
         "power": _figures(source, forecasts, "power").ravel(),
         "textbook_factor": _figures(source, forecasts, "textbook_factor").ravel(),
     }
-    notes += _on_refusals(source, sizes, forecasts) + _on_raised(source.groups, size_factors)
+    table = pd.DataFrame(columns)
+    notes += _on_gaps(table, forecasts) + _on_raised(groups, size_factors)
     notes.append(
         f"Each power is a share of {PAIRS} pairs of samples, so another seed may move it by 0.05. A visibility's "
         "uncertainty would widen the size further."
     )
-    labels = {group: group for group in source.groups} if survey is None else group_labels(survey)
-    return Plan(pd.DataFrame(columns), notes, change, level, {group: labels[group] for group in source.groups})
+    labels = {} if survey is None else group_labels(survey)
+    return Plan(table, notes, change, level, {group: labels.get(group, group) for group in groups})

@@ -18,6 +18,7 @@ from nsumnet.arrays import Array
 from nsumnet.sampling.sample import Sample
 from nsumnet.sampling.variance import Sampling
 from nsumnet.sizes.shared_errors import shares_of_total
+from nsumnet.survey.declaration import Survey
 
 __all__ = ["Source", "changed", "residuals"]
 
@@ -68,9 +69,8 @@ class Source:
     """A survey to draw from: its completions, or itself if it is exact. Every row has a weight."""
 
     completed: Sequence[Sample]
-    groups: tuple[str, ...]  # the hidden ones
-    alike: Array  # (K,) whether each is declared so
-    caps: Array  # (K,) their top codes, or infinity
+    survey: Survey  # its declaration is that of every sample
+    caps: Array  # (K,) the hidden groups' top codes, or infinity
 
     @cached_property
     def sampling(self) -> Sampling:

@@ -1,21 +1,24 @@
-"""Our own analysis, run on many samples at once: `field` on each, and `break_down`'s comparison on each pair.
+"""Our own analysis of drawn samples: `field`'s size of one, and `break_down`'s comparison of each of many pairs.
 
-Both skip what a plan does not read. Two separate samples share no cluster, so the correlation of their errors is
-known in advance, and all pairs can use the same normal scores.
+The comparison takes a shortcut. Two separate samples share no cluster, so the correlation of their errors is known in
+advance, and all pairs can use the same normal scores.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from nsumnet.areas.rates import SHARED_TAIL, prepared, with_one_tie
 from nsumnet.arrays import Array
 from nsumnet.neural.estimator import shipped, trained_part
-from nsumnet.neural.summary import Posterior
+from nsumnet.quantiles.answer import Request
 from nsumnet.quantiles.curve import correlated_scores, normal_scores, through
-from nsumnet.quantiles.levels import LEVELS, bounds_reached, interval_levels
+from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.sampling.sample import Sample
-from nsumnet.sizes.widening import doubt, widen
+from nsumnet.sizes.methods import Network
+from nsumnet.sizes.widening import vouched_for
+from nsumnet.survey.declaration import Survey
 
 __all__ = ["Reasons", "ratio_limits", "size_limits"]
 
@@ -24,28 +27,25 @@ Reasons = dict[int, str]  # why a hidden group, by its position, got no number f
 DRAWS = 2000
 
 
-def _posteriors(network: str, samples: Sequence[Sample]) -> tuple[Array, Reasons]:
-    """(S, K, Q) quantiles of log prevalence, with NaN where there is no number."""
-    posteriors: list[Posterior] = trained_part(shipped(network)).posteriors(samples)
+def size_limits(sample: Sample, survey: Survey, unseen: Array, level: float) -> Array:
+    """(K, 2) the limits of each log prevalence, as `estimate` reports `field`'s for a sample declared like the survey.
+
+    unseen: (K,) the variance that bands and gaps would add.
+    """
+    answer = Network(shipped("field"))(sample, Request(survey.hidden, level, replicates=0, seed=0))
+    estimate, scores = answer.prevalence[:, [len(LEVELS) // 2]], normal_scores(LEVELS)
+    reach = np.sqrt(np.log(answer.prevalence / estimate) ** 2 + np.outer(unseen, scores**2))
+    answer = replace(answer, prevalence=np.minimum(estimate * np.exp(np.sign(scores) * reach), 1))
+    return np.log(vouched_for(answer, survey, widens=True).prevalence[:, interval_levels(LEVELS)[level]])
+
+
+def _posteriors(samples: Sequence[Sample]) -> tuple[Array, Reasons]:
+    """(S, K, Q) `uneven`'s quantiles of log prevalence, from one forward pass. They are NaN where it gives none."""
+    posteriors = trained_part(shipped("uneven")).posteriors(samples)
     reasons: Reasons = {}
     for one in posteriors:
         reasons |= dict.fromkeys(range(len(one.log_prevalence)), one.refusal) if one.refusal else one.group_refusals
     return np.array([one.log_prevalence for one in posteriors]), reasons
-
-
-def size_limits(samples: Sequence[Sample], alike: Array, unseen: Array, level: float) -> tuple[Array, Reasons]:
-    """(S, K, 2) the limits of each log prevalence, as `estimate` reports `field`'s.
-
-    unseen: (K,) the variance that bands and gaps would add.
-    """
-    logs, reasons = _posteriors("field", samples)
-    at_bound = bounds_reached(logs, *trained_part(shipped("field")).bounds["prevalence"])
-    middle, scores = logs[..., [len(LEVELS) // 2]], normal_scores(LEVELS)
-    quantiles = np.exp(middle + np.sign(scores) * np.sqrt((logs - middle) ** 2 + np.outer(unseen, scores**2)))
-    for at, k in np.argwhere(np.isfinite(middle[..., 0]) & ~alike):
-        if doubt(quantiles[at, k], samples[at].prevalence, at_bound[at, k]):
-            quantiles[at, k] = widen(quantiles[at, k], LEVELS)
-    return np.log(np.minimum(quantiles[..., interval_levels(LEVELS)[level]], 1)), reasons
 
 
 def _limits(draws: Array, level: float) -> Array:
@@ -64,7 +64,7 @@ def ratio_limits(
     unseen: (K,) the variance that bands and gaps would add to each sample's log prevalence.
     """
     centres, _, halves = zip(*(prepared(sample, which, 2) for sample, which in pairs), strict=True)
-    logs, reasons = _posteriors("uneven", [with_one_tie(half) for both in halves for half in both])
+    logs, reasons = _posteriors([with_one_tie(half) for both in halves for half in both])
 
     # A draw is linear in the quantiles, so the curve through each unit vector gives its weights.
     scores = correlated_scores(rng, SHARED_TAIL + (1 - SHARED_TAIL) * np.eye(2), DRAWS)

@@ -7,14 +7,14 @@ h is a cluster's factor. g makes the variance of a group whose mean answer is m 
 every constant, to real surveys other than ESPHS.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from nsumnet.arrays import Array
-from nsumnet.planning.resampling import Source
 from nsumnet.quantiles.curve import normal_scores
-from nsumnet.sampling.sample import Sample
+from nsumnet.survey.declaration import Survey
 
 __all__ = ["KNOWN_GROUPS", "typical_survey"]
 
@@ -24,7 +24,7 @@ DEGREE_SD = 0.82
 # The known groups' prevalences are log-normal, and so are their biases.
 KNOWN_GROUPS, KNOWN_MEDIAN, KNOWN_SD, BIAS_SD = 12, 0.003, 1.3, 0.63
 
-RESPONDENTS, FEWEST_CLUSTERS = 50_000, 500
+RESPONDENTS, FEWEST_CLUSTERS, POPULATION = 50_000, 500, 1e9
 
 
 def _known_groups() -> tuple[Array, Array]:
@@ -44,14 +44,14 @@ def _counts(rng: np.random.Generator, mean: float, degrees: Array, cluster: Arra
     return rng.multinomial(round(mean * len(degrees)), rates / rates.sum()).astype(float)
 
 
-def typical_survey(
-    rng: np.random.Generator, prevalence: Mapping[str, float], degree: float, cluster_size: float
-) -> Source:
+def typical_survey(rng: np.random.Generator, prevalence: Iterable[float], degree: float, cluster_size: float) -> Survey:
     """With hidden groups of these reported prevalences, this mean degree, and equal weights."""
     respondents = max(RESPONDENTS, round(FEWEST_CLUSTERS * cluster_size))
     cluster = (np.arange(respondents) / cluster_size).astype(int) if cluster_size > 1 else None
-    degrees, (known, biases) = rng.lognormal(0, DEGREE_SD, respondents), _known_groups()
-    counts = np.array([_counts(rng, degree * p, degrees, cluster) for p in [*known * biases, *prevalence.values()]])
-    sample = Sample.arrange(counts[: len(known)], counts[len(known) :], known, np.ones(respondents), cluster, None)
-    groups = tuple(prevalence)
-    return Source([sample], groups, alike=np.zeros(len(groups), bool), caps=np.full(len(groups), np.inf))
+    degrees, (shares, biases) = rng.lognormal(0, DEGREE_SD, respondents), _known_groups()
+    known = {f"known_{k}": share * POPULATION for k, share in enumerate(shares)}
+    hidden = {f"hidden_{k}": share for k, share in enumerate(prevalence)}
+    reported = dict(zip(known, shares * biases, strict=True)) | hidden
+    frame = pd.DataFrame({name: _counts(rng, degree * share, degrees, cluster) for name, share in reported.items()})
+    design = None if cluster is None else "cluster"
+    return Survey(frame.assign(cluster=cluster), known=known, hidden=[*hidden], population=POPULATION, cluster=design)

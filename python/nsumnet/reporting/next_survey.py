@@ -29,7 +29,7 @@ def next_survey(analysis: Analysis) -> list[Block]:
             _in_words(size) if reporters >= FEW_REPORTERS else "too few respondents reported a tie to say.",
             lead=analysis.labels[group],
         )
-        for group, size, reporters in zip(source.groups, needed, source.reporters, strict=True)
+        for group, size, reporters in zip(analysis.survey.hidden, needed, source.reporters, strict=True)
     ]
     said = {size for size, reporters in zip(needed, source.reporters, strict=True) if size and reporters >= FEW_REPORTERS}
     return [
