@@ -47,7 +47,10 @@ def sampled(
 
 
 def real(
-    survey: nsumnet.Survey, frame: pd.DataFrame, pairs: int, asked: Callable[[pd.DataFrame], pd.DataFrame] = pd.DataFrame
+    survey: nsumnet.Survey,
+    frame: pd.DataFrame,
+    pairs: int,
+    asked: Callable[[pd.DataFrame], pd.DataFrame] = pd.DataFrame,
 ) -> pd.DataFrame:
     """Each group's median log width and power. `asked` turns the frame's counts into the survey's answers."""
     rng, hidden, tables = np.random.default_rng(SEED), list(survey.hidden), []

@@ -28,7 +28,7 @@ def main() -> None:
     """
 
 
-for command in (estimate, break_down, degrees, check, visibility, combine, report):
+for command in (estimate, break_down, degrees, check, visibility, combine, report, plan):
     main.add_command(taking_a_study(command))
 for command in (init, train, assess):
     main.add_command(command)

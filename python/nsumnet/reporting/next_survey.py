@@ -31,7 +31,9 @@ def next_survey(analysis: Analysis) -> list[Block]:
         )
         for group, size, reporters in zip(analysis.survey.hidden, needed, source.reporters, strict=True)
     ]
-    said = {size for size, reporters in zip(needed, source.reporters, strict=True) if size and reporters >= FEW_REPORTERS}
+    said = {
+        size for size, reporters in zip(needed, source.reporters, strict=True) if size and reporters >= FEW_REPORTERS
+    }
     return [
         Text(
             "More respondents do little for a group's size, but they do sharpen a comparison between years or areas. "
