@@ -21,6 +21,7 @@ from nsumnet.planning.typical import KNOWN_GROUPS, typical_survey
 from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.survey.declaration import Survey, group_labels
 from nsumnet.tables.names import one_or_many
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["plan"]
 
@@ -109,6 +110,7 @@ def _on_gaps(table: pd.DataFrame, forecasts: Sequence[Forecast]) -> list[str]:
     return notes
 
 
+@one_blas_thread
 def plan(
     survey: Survey | None = None,
     respondents: int | Iterable[int] = (250, 500, 1000, 2000, 4000),

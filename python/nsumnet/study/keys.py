@@ -12,6 +12,7 @@ from nsumnet.degree.network_sizes import degrees
 from nsumnet.errors import InputError
 from nsumnet.members.measurement import measure_visibility
 from nsumnet.output.wording import quote
+from nsumnet.planning.planner import plan
 from nsumnet.reporting.document import report
 from nsumnet.sizes.scale_up import estimate
 from nsumnet.survey.reading import read_survey
@@ -40,6 +41,7 @@ ANALYSES = {
     "measure_visibility": _keywords(measure_visibility),
     "combine": _keywords(combine),
     "report": _keywords(report),
+    "plan": _keywords(plan),
 }
 _EVERY_KEYWORD = [one for keywords in (OF_SURVEY, *ANALYSES.values()) for one in keywords.values()]
 EVERY_KEY = {*SURVEY_FILE, *(one.name for one in _EVERY_KEYWORD)}
