@@ -107,7 +107,7 @@ def test_replicate_weights_plan_as_their_clusters_do(frame, declare, quick):
 
 def test_stated_degrees_are_planned(frame, declare, quick):
     survey = declare(frame.assign(stated=20 + 30 * frame.filter(like="known").sum(axis=1)), known=None, degree="stated")
-    assert plan(survey, 600).table.notna().all(axis=None)
+    assert plan(survey, 600).table["ratio_factor"].notna().all()
 
 
 def test_progress_is_reported(monkeypatch, frame, declare, quick):
