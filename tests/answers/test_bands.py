@@ -192,3 +192,19 @@ def test_tallies_count_answers_as_read_even_from_those_dropped(declare, coded):
     assert tallies["nurses"]["respondents"].tolist() == coded["nurses"].drop(1).value_counts().sort_index().tolist()
     assert tallies["nurses"]["upper"].tolist() == [0, 1, 4, inf]
     assert tallies["teachers"].iloc[-1].isna().tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize("top", ["+10", "+ de 10", "Más de diez", "plus de dix", "Elf oder mehr"])
+def test_the_top_band_in_other_habits(declare, answers, top):
+    choices = np.array(["Ninguno", "Uno", "de dos a cuatro", "5-10", top])
+    frame = answers.assign(nurses=choices[answers.index % 5])
+    ranges = sample_of(declare(frame, bands={"nurses": "labels"})).ranges
+    assert (ranges.lower[1, :5].tolist(), ranges.upper[1, :5].tolist()) == ([0, 1, 2, 5, 11], [0, 1, 4, 10, np.inf])
+
+
+@pytest.mark.parametrize(
+    ("choices", "mention"), [([0, 1, "2-4", "5-10", 10], "10, overlaps"), ([0, 1, 45326, 45422, "11+"], "dates")]
+)
+def test_bands_that_a_spreadsheet_made_numbers_of_get_a_warning(declare, answers, choices, mention):
+    notes = declare(answers.assign(nurses=choices * 12), bands="labels", top_code=30).notes
+    assert any(note.startswith("Warning") and mention in note for note in notes)

@@ -159,3 +159,37 @@ def test_few_replicates_of_many_respondents_are_not_read_as_few_clusters(example
     ours, reference = (nsumnet.estimate(survey, models=["standard", "sbm"]).sizes for survey in surveys)
     ratio = (ours["upper"] - ours["lower"]) / (reference["upper"] - reference["lower"])
     assert ratio.median() == pytest.approx(1, abs=0.1)
+
+
+R_SCALES = """
+x <- read.csv("survey.csv"); x$pair <- (x$village + 1) %/% 2; x$villages <- 8; set.seed(1)
+design <- function(...) survey::svydesign(~village, weights = ~weight, data = x, ...)
+made <- list(
+  fay = survey::as.svrepdesign(design(strata = ~pair), "Fay", fay.rho = 0.2, mse = TRUE),
+  finite = survey::as.svrepdesign(design(strata = ~region, fpc = ~villages), "JKn", mse = TRUE),
+  bootstrap = survey::as.svrepdesign(design(strata = ~region), "subbootstrap", replicates = 50, mse = TRUE)
+)
+for (kind in names(made)) {
+  one <- made[[kind]]
+  variance <- as.vector(survey::SE(survey::svyratio(~homeless, ~teachers, one)))^2
+  write.csv(data.frame(unname(weights(one, "analysis")), scale = (one$scale * one$rscales)[1], variance), kind)
+}
+"""
+
+
+def test_the_manuals_scales_are_those_of_r_and_only_a_wrong_one_gets_a_warning(declare, answers, rscript, tmp_path):
+    answers.to_csv(tmp_path / "survey.csv", index=False)
+    subprocess.run([rscript, "-e", R_SCALES], cwd=tmp_path, check=True)
+    for kind, scale in {"fay": 1 / (8 * 0.8**2), "finite": 3 / 4 * (1 - 4 / 8), "bootstrap": 1 / 49}.items():
+        frame = answers.join(pd.read_csv(tmp_path / kind))
+        survey = declare(frame, **JACKKNIFE | {"replicate_weights": "X", "replicate_scale": scale})
+        sample = sample_of(survey)
+        assert frame["scale"][0] == pytest.approx(scale)
+        variance = sample.sampling.ratio_variance(sample.hidden[0], sample.known[0])
+        assert variance == pytest.approx(frame["variance"][0], rel=1e-4)
+        assert not any(note.startswith("Warning") for note in survey.notes)
+    frame = answers.join(pd.read_csv(tmp_path / "fay"))
+    for scale in (None, 1 / 8):
+        note = declare(frame, **JACKKNIFE | {"replicate_weights": "X", "replicate_scale": scale}).notes[-1]
+        assert note.startswith("Warning")
+        assert "Fay's method calls for a replicate_scale (--replicate-scale) near 0.195" in note

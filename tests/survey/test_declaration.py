@@ -303,7 +303,8 @@ def test_notes_that_differ_by_a_name_are_said_once(declare, answers):
     groups |= {f"none{k}": 0 for k in range(3)} | {f"unasked{k}": np.nan for k in range(3)}
     notes = declare(answers.assign(**groups), hidden=list(groups)).notes
     assert len(notes) == 3
-    assert all(f"'{name}'" in " ".join(notes) for name in groups)
+    assert "and 29 more" in notes[1]
+    assert max(map(len, notes)) <= 200
 
 
 def test_a_declaration_can_be_written_out_and_made_again(declare, answers):

@@ -23,7 +23,6 @@ def test_blanks_are_zeros_unless_all_are_blank_or_a_code_says_otherwise(declare,
     warning = declare(blanked).notes[0]
     assert warning.startswith("Warning")
     assert "--blank-is-zero" in warning
-    assert "--incomplete" in warning
 
 
 @pytest.mark.parametrize("form", ["sav", "dta", "spss.rds", "tagged.rds"])

@@ -21,7 +21,6 @@ GROUPS = ["teachers", "nurses", "named_zoé", "homeless", "inject_drugs"]
         {1: "Yes", 2: "No"},
         {1: "0 человек"},
         {2: "2. от 3 до 5"},
-        {1: "1-2", 2: "2-3", 12: "more than 50"},
     ],
 )
 def test_labels_that_show_codes_are_refused(answers, declaration, labels):
@@ -73,3 +72,15 @@ def test_a_survey_of_codes_is_not_told_to_train_a_network(example):
 def test_true_counts_do_not_look_like_codes():
     surveys = (nsumnet.simulate("field", design=nsumnet.Design(respondents=(30, 300)), seed=seed) for seed in range(20))
     assert not any(sample_of(survey).looks_coded for survey, _ in surveys)
+
+
+@pytest.mark.parametrize("labelled", [range(1, 21), [1]])
+def test_a_range_of_valid_counts_is_no_band(answers, declaration, labelled):
+    labels = {0: "None"} | dict.fromkeys(labelled, "1 to 20")
+    assert labelled_survey(answers, dict.fromkeys(GROUPS, labels), **declaration).notes == ()
+
+
+def test_yes_or_no_gets_a_warning_only_where_a_count_would_have_reached_two(declare, answers):
+    [note] = declare(answers.assign(homeless=answers["homeless"].clip(upper=1))).notes
+    assert note.startswith("Warning: the answers about 'homeless' are only 0 and 1")
+    assert declare(answers.assign(homeless=[1] * 10 + [0] * 50)).notes == ()

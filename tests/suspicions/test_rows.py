@@ -85,3 +85,41 @@ def test_true_respondents_are_not_refused_by_chance(groups):
         heaped = np.where(counts > 7, np.round(counts / 5) * 5, counts)
         for table in (counts, heaped, np.where(counts > 1, counts + 0.5, counts)):
             assert check_rows(pd.DataFrame(table.T), table) == []
+
+
+@pytest.mark.parametrize("label", ["Total général", "Итого", "合计", "Jumlah"])
+def test_a_total_that_no_longer_adds_up_is_refused_by_its_name(declare, answers, label):
+    with pytest.raises(InputError, match="row 59"):
+        declare(stacked(answers[2:], named(total(answers), label)).fillna(answers.iloc[0]))
+
+
+def test_an_answer_of_average_does_not_make_a_total_of_a_chance_sum(declare, answers):
+    answers.loc[57, GROUPS] = answers.loc[54:56, GROUPS].sum()
+    frame = answers.drop(columns="region").assign(health=["good", "average", "poor"] * 19 + ["average"] * 3)
+    assert declare(frame, strata=None).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("arrange", "mention"),
+    [
+        (lambda f: stacked(f, f[20:40]), "20 rows, from row 61 on, repeat the 'id'"),
+        (lambda f: stacked(f, f), "60 rows, from row 61"),
+        (lambda f: stacked(f, f[::20]).sample(frac=1, random_state=0).assign(time=range(63)), "3 rows"),
+        (lambda f: stacked(f, f[5:9]).assign(id=lambda g: "uuid:" + g["id"].astype(str)), "4 rows"),
+        (lambda f: stacked(f, f[20:40]).assign(id=range(80)), "in the same order"),
+    ],
+)
+def test_copies_get_a_warning(declare, answers, arrange, mention):
+    [note] = declare(arrange(answers)).notes
+    assert note.startswith("Warning")
+    assert mention in note
+
+
+def test_a_panel_a_household_and_a_sum_are_no_identifiers_of_copies(declare, answers):
+    answers.loc[30:33, GROUPS] = answers.loc[:3, GROUPS].to_numpy()
+    frame = answers.assign(id=answers.index % 30, household=answers.index // 2)
+    assert declare(frame.assign(score=answers[GROUPS] @ [101, 103, 107, 109, 113])).notes == ()
+
+
+def test_a_copy_without_weight_is_left_out(declare, answers):
+    assert "twice" not in " ".join(declare(stacked(answers, answers.assign(weight=0))).notes)

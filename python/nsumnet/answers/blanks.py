@@ -59,13 +59,13 @@ class Blanks:
     def notes(self) -> list[str]:
         notes, numbers = [], {name: int(zero.sum()) for name, zero in self.zeroed.items()}
         if self.errors:
-            notes.append(f"Warning: formulas that gave an error are read as no answer, in {listing(self.errors)}.")
+            notes.append(f"Warning: formulas that gave an error are read as no answer, in {listing(self.errors, 3)}.")
         if numbers:
             where = listing(f"{quote(name)} ({number:,})" for name, number in numbers.items())
             notes.append(f"Read as 0: {counted(sum(numbers.values()), 'blank answer')}, in {where}.")
         if self.marks:
             notes.append(
-                f"Warning: {option('blank_is_zero')} reads {listing(self.marks)}. If that is not what they mean, "
-                f"write 0 for nobody, and a code from {option('missing_codes')} for no answer."
+                f"Warning: {option('blank_is_zero')} reads {listing(self.marks, 2)}. If that is wrong, "
+                f"write 0 for nobody, and a missing code for no answer."
             )
         return notes

@@ -22,7 +22,7 @@ __all__ = ["Decoder"]
 _NO_ANSWER = Band(math.nan, math.nan)
 # Codes are numbered from about 0. A higher value, such as 96 for "none", is a special one among true counts.
 _HIGHEST_CODE = 20
-_MOST_SHOWN = 40
+_MOST_SHOWN = 12
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|\d[-/][^\W\d]{3}|[^\W\d]{3}[-/]\d")
 
 
@@ -161,7 +161,7 @@ class Decoder:
 
     def notes(self) -> list[str]:
         def where(names: list[str]) -> str:
-            return listing(map(quote, dict.fromkeys(names)))
+            return listing(map(quote, dict.fromkeys(names)), 3)
 
         notes = []
         if self.readings:
@@ -170,7 +170,7 @@ class Decoder:
                 + listing((f"{answer} as {band}" for band, answer in sorted(read.values())), _MOST_SHOWN)
                 for names, read in self.readings
             ]
-            notes.append(f"Answers are read as bands {'; '.join(sets)}.")
+            notes.append(f"Answers are read as bands {'; '.join(sets[:4])}{'; and so on' * (len(sets) > 4)}.")
         elif any(self.bare.values()):
             notes.append(
                 f"Warning: {option('bands')} is 'labels', but no answer has a label or text that names a band, so all "
@@ -178,13 +178,13 @@ class Decoder:
             )
         if names := self._lost_their_labels():
             notes.append(
-                f"Warning: the answers about {where(names)} have no labels and are used as counts, but all are values "
-                f"that are codes in other columns. If they are codes too, give each one's limits in {option('bands')}."
+                f"Warning: the answers about {where(names)} have no labels and are used as counts, but all are codes "
+                f"in other columns. If they are codes too, give their limits in {option('bands')}."
             )
         if self.unanswered:
             names = [name for names in self.unanswered.values() for name in names]
-            notes.append(f"Read as no answer: {listing(self.unanswered, _MOST_SHOWN)}, in {where(names)}.")
+            notes.append(f"Read as no answer: {listing(self.unanswered)}, in {where(names)}.")
         if self.doubts:
             names = [name for names in self.doubts.values() for name in names]
-            notes.append(f"Warning: {listing(self.doubts)}, in {where(names)}. Check {option('bands')}.")
+            notes.append(f"Warning: {listing(self.doubts, 2)}, in {where(names)}. Check {option('bands')}.")
         return notes

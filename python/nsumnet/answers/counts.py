@@ -10,7 +10,7 @@ import pandas as pd
 
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.output.wording import cells, counted, listing, option, percent, quote, refuse
+from nsumnet.output.wording import counted, listing, option, percent, quote, refuse, row
 from nsumnet.tables import limits
 from nsumnet.tables.names import Names, fold, one_or_many
 from nsumnet.tables.numbers import distinct, is_blank, is_number, read_numbers, readings
@@ -115,8 +115,9 @@ class CountReader:
         refuse(column, impossible, "answers that cannot be numbers of people", "Correct them, or leave them empty.")
         piles = _piles(values if exact is None else values[exact], cap)
         self.piles += [f"{quote(name)} ({code}, {counted(hits, 'time')})" for code, hits in piles]
-        # A spreadsheet counts days from 1900. People who claim to know so many say a round number.
-        if len(days := values[(values > 15_000) & (values < 60_000)]) and np.count_nonzero(days % 100) > 1:
+        # A spreadsheet counts days from 1900. People who claim to know so many say a round number, or differ.
+        days = values[(values > 15_000) & (values < 60_000)]
+        if len(days := days[days % 100 > 0]) > 2 * len(set(days)):
             self.dates.append(f"{quote(name)} ({days[0]:g})")
         if (above := values > cap).any():
             values[above] = cap
@@ -128,7 +129,8 @@ class CountReader:
             f"{_DECLARE}; otherwise correct them, or cap them with {option('top_code')}.",
         )
         if (fractional := (values > np.floor(values)) & ~above).any():
-            self.fractions.append(f"{quote(name)} ({cells(column, fractional)})")
+            at = int(fractional.argmax())
+            self.fractions.append(f"{quote(name)} ({values[at]:g} in {row(column.index, at)})")
 
     def notes(self, counts: Mapping[str, Array], weights: Array) -> list[str]:
         notes = []
@@ -150,24 +152,23 @@ class CountReader:
                 heavy.append(f"{quote(name)} ({percent(clipped / ties)})")
         if heavy:
             notes.append(
-                f"Warning: over {_CLIPPED_SHARE:.0%} of the ties come from top-coded answers in {listing(heavy, 30)}. "
+                f"Warning: over {_CLIPPED_SHARE:.0%} of the ties come from top-coded answers in {listing(heavy, 3)}. "
                 f"The estimates depend on {option('top_code')}: try other values."
             )
         if self.fractions:
             notes.append(
-                f"Warning: answers that are not whole numbers are used as they are, in {listing(self.fractions, 3)}."
-                + f" If they are the midpoints of bands, give each one's limits in {option('bands')}."
-                * self.takes_bands
+                f"Warning: answers that are not whole numbers are used, in {listing(self.fractions, 2)}."
+                + f" If they are midpoints, declare {option('bands')}." * self.takes_bands
             )
         if self.dates:
             notes.append(
-                f"Warning: answers that look like a spreadsheet's dates are used as counts, in {listing(self.dates)}. "
-                "It makes a date of a band such as 2-5, unless the column is formatted as text. Restore the bands."
+                f"Warning: counts in {listing(self.dates, 2)} look like a spreadsheet's dates. "
+                "It makes a date of a band such as 2-5: restore the bands, in a column formatted as text."
             )
         if self.piles:
             notes.append(
-                f"Warning: answers that look like codes for no answer are used as counts, in {listing(self.piles)}. "
-                f"If they are codes, declare them in {option('missing_codes')}."
+                f"Warning: answers that look like codes for no answer are used as counts, in {listing(self.piles, 3)}. "
+                f"If so, declare them in {option('missing_codes')}."
             )
         return notes
 

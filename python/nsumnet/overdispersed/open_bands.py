@@ -1,9 +1,7 @@
 """What lies in a band with no upper limit, which the answers themselves cannot say.
 
-People count small groups and guess at large ones, and their guesses have a far heavier tail than the model's. In five
-public surveys (Singapore 2017, the United States 2020, and Spain, France and Italy 2024), answers above 10 follow a
-power law of index 1.0 to 1.3, up to a few hundred, whether a survey's mean answer is 1 or 12. So in each completion, a
-share of the counts above 10 in open bands is drawn from
+People count small groups and guess at large ones, so their answers are assumed to have a tail anywhere from the model's
+own to a power law of index 1. In each completion, a share of the counts above 10 in open bands is drawn from
 
     P(y > t) proportional to 1 / t - 1 / (50 e),    for t from e = 10.5 (or the band's edge, if higher) to 50 e
 
@@ -25,9 +23,8 @@ LEAST_GUESS, REACH = 11, 50
 MOSTLY = 0.5  # with more of a group's answers than this, an open band is no tail
 
 YES_OR_NO = (
-    "say only whether the respondent knows anyone in the group. That cannot tell a small network from a large one: on "
-    "real surveys, it puts mean degree out by a factor of two or three. Leave those groups out. It takes counts, or "
-    "bands such as 0, 1, 2-5, 6-10 and 11+."
+    "say only whether the respondent knows anyone in the group. That cannot tell a small degree from a large one. "
+    "Leave those groups out. It takes counts, or bands such as 0, 1, 2-5, 6-10 and 11+."
 )
 
 
@@ -76,7 +73,7 @@ def open_band_notes(sample: Sample, hidden: Sequence[str]) -> list[str]:
     if shares.any():
         notes.append(
             "No answer shows how large the counts in the top band are. The intervals allow for anything from the "
-            "degree model's own tail to the much heavier one of real surveys."
+            "degree model's own tail to a much heavier one."
         )
     groups = [f"{mostly[:known].sum()} of the known groups"] if mostly[:known].any() else []
     if groups := groups + [quote(name) for name, beyond in zip(hidden, mostly[known:], strict=True) if beyond]:

@@ -1,18 +1,21 @@
 """Part 6, the data: how often each answer was given, and what was dropped."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Bar, Block, Heading, Histogram, Histograms, Notes, Text
-from nsumnet.survey.declaration import sample_of
+from nsumnet.survey.declaration import known_names, rows_of, sample_of
 from nsumnet.survey.tallies import answer_tallies
 
 __all__ = ["histograms"]
 
 LARGEST_SHOWN = 30
+STATED = "stated degree"
+DEGREE_EDGES = (0, 1, 10, 20, 50, 100, 200, 500, 1000, 2000, math.inf)
 
 INTRODUCTION = (
     "Each chart shows how many respondents gave each answer, without weights. Heights are square roots, so that rare "
@@ -48,10 +51,18 @@ def _bins(answers: pd.DataFrame) -> list[tuple[str, str, int, str]]:
     return [*bins, (f"over {LARGEST_SHOWN}", f">{LARGEST_SHOWN}", beyond, "plain")]
 
 
+def _degree_bins(answers: pd.DataFrame) -> list[tuple[str, str, int, str]]:
+    counts = np.histogram(answers["lower"], DEGREE_EDGES, weights=answers["respondents"])[0].astype(int).tolist()
+    return [
+        (_band(least, above - 1), f"{least:g}" * (least in (0, 10, 100, 1000)), count, "plain")
+        for (least, above), count in zip(pairwise(DEGREE_EDGES), counts, strict=True)
+    ]
+
+
 def _histogram(group: str, tally: pd.DataFrame, kind: str) -> Histogram:
     given = tally["lower"].notna()
     gaps = int(tally.loc[~given, "respondents"].sum())
-    bins = [*_bins(tally[given]), ("no answer", "?", gaps, "gap")]
+    bins = [*(_degree_bins if kind == STATED else _bins)(tally[given]), ("no answer", "?", gaps, "gap")]
     tallest = max(count for _, _, count, _ in bins)
     bars = [Bar(label, math.sqrt(count / tallest), style) for _, label, count, style in bins]
     said = "; ".join(f"{answer}: {count:,}" for answer, _, count, _ in bins if count)
@@ -61,12 +72,11 @@ def _histogram(group: str, tally: pd.DataFrame, kind: str) -> Histogram:
 
 def histograms(analysis: Analysis) -> list[Block]:
     survey, tallies = analysis.survey, answer_tallies(analysis.survey)
-    kinds = dict.fromkeys(survey.hidden, "hidden") | {
-        name: f"{size:,.0f} people" for name, size in survey.known.items()
-    }
-    charts = [_histogram(group, tallies[group], kind) for group, kind in kinds.items()]
+    sizes = {name: f"{size:,.0f} people" for name, size in survey.known.items()}
+    kinds = dict.fromkeys(survey.hidden, "hidden") | (sizes or dict.fromkeys(known_names(survey), STATED))
+    charts = [_histogram(analysis.labels[group], tallies[group], kind) for group, kind in kinds.items()]
     exact = any(bar.style == "round" for chart in charts for bar in chart.bars)
-    used = f"Of the data's {len(survey.data):,} rows, {sample_of(survey).sampling.respondents:,} are used."
+    used = f"Of the data's {len(rows_of(survey)):,} rows, {sample_of(survey).sampling.respondents:,} are used."
     return [
         Text(INTRODUCTION.format(heaping=HEAPING * exact)),
         Histograms(charts),

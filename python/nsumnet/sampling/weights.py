@@ -138,7 +138,7 @@ def _check_match(factors: Array, full: Array, weighted: bool) -> list[str]:
         )
     return [
         f"Warning: the replicate weights do not average to {option('weights')} row by row, so the variance may be far "
-        "off. Check that they belong to that column, and that they are full weights and not multipliers."
+        "off. Check that they belong to it, and are not multipliers."
     ]
 
 
@@ -181,11 +181,12 @@ def _check_spread(replicates: Replicates, stated: bool) -> list[str]:
     is_fay = most < 1.25 * least
     if (0.93 if is_fay else _USUAL_SPREAD[0]) < spread < _USUAL_SPREAD[1]:
         return []
-    found = f"the replicates give {spread:.2g} times the variance that they usually would"
+    found = f"the replicates give {spread:.2g} times the usual variance"
     fitting = f"{option('replicate_scale')} near {np.median(replicates.scale) / spread:.3g}"
+    cause = "Fay's method" if is_fay and most < 0.99 else "Their spread"
     if stated and not is_fay and _LEAST_UNSAMPLED < spread < 1:
         return [f"At this scale, {found}, as with a finite population correction. Without one, use a {fitting}."]
     return [
-        f"Warning: at this scale, {found}, so intervals may be too {'narrow' if spread < 1 else 'wide'}. Their spread "
-        f"suggests a {fitting}. A jackknife or Fay's method needs the scale from the survey's documentation."
+        f"Warning: at this scale, {found}, so intervals may be too {'narrow' if spread < 1 else 'wide'}. "
+        f"{cause} calls for a {fitting}."
     ]

@@ -26,11 +26,9 @@ __all__ = ["build_sample"]
 def _check_usable(known: Mapping[str, Array], weights: Array, responses: Responses, keywords: Keywords) -> None:
     part, what = ("known", "an answer about a known group") if keywords.known else ("degree", "a stated degree")
     if not weights.any():
-        gaps = {name: np.count_nonzero(np.isnan(counts)) for name, counts in known.items()}
-        worst = listing(quote(name) for name in sorted(gaps, key=lambda name: -gaps[name]) if gaps[name])
         causes = [note.removeprefix("Warning: ").replace("there", "There", 1) for note in responses.on_blanks]
         raise InputError(
-            f"No respondents are left: each has weight zero or lacks {what} ({worst}). "
+            f"No respondents are left: each has weight zero or lacks {what} ({losses.gaps_in(known, weights == 0)}). "
             + " ".join([*causes, f"Fill in the answers, or remove those columns from {option(part)}."])
             + f" If an empty cell means nobody, set {option('blank_is_zero')}." * responses.blank_may_be_zero
             + f" See also {option('incomplete')}." * bool(keywords.known)
@@ -80,12 +78,15 @@ def _fill_gaps(known: Array, prevalence: Array, caps: Array) -> None:
 def _on_degrees(responses: Responses, keywords: Keywords, weights: Array) -> list[str]:
     if responses.degree is None:
         return []
-    # With bands, only what is certain counts: the most that a degree can be, and the least that the ties can.
     name = degree_name(keywords)
-    least = [responses.limits.get(*pair)[0] for pair in zip(responses.names, responses.table[:, None], strict=True)]
-    ties = np.fmax.reduce([np.zeros(len(weights)), *least[1:]])
+    if keywords.known:
+        return [f"The known groups set the scale. The degrees that respondents stated, in {quote(name)}, do not."]
+    # With bands, only what is certain counts: the most that a degree can be, and the least that the ties can.
+    ties = np.zeros(len(weights))
+    for group, counts in zip(keywords.hidden, responses.table[1:], strict=True):
+        ties = np.fmax(ties, responses.limits[group][0] if group in responses.limits else counts)
     degree = responses.limits[name][1] if name in responses.limits else responses.degree
-    return losses.on_stated_degrees(degree, ties, weights, name, sets_scale=not keywords.known)
+    return losses.on_stated_degrees(degree, ties, weights, name)
 
 
 def build_sample(frame: pd.DataFrame, keywords: Keywords, value_labels: ValueLabels) -> tuple[Sample, list[str]]:

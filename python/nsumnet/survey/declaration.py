@@ -2,12 +2,13 @@
 
 import copy
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from nsumnet.errors import InputError
+from nsumnet.formats.source import Source
 from nsumnet.output.escaping import encodable
 from nsumnet.output.wording import counted, listing, quote
 from nsumnet.sampling.sample import Sample
@@ -23,6 +24,7 @@ from nsumnet.survey.keywords import (
 )
 from nsumnet.survey.responses import Responses, read_responses
 from nsumnet.tables import limits
+from nsumnet.tables.columns import refuse_long_form
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many
 
@@ -32,16 +34,19 @@ __all__ = [
     "column_of",
     "declaration_of",
     "group_labels",
+    "guessed_encoding",
     "known_names",
     "labelled_survey",
     "origin_of",
     "reading_of",
     "redeclared",
     "responses_of",
+    "rows_of",
     "sample_of",
     "with_origin",
 ]
 
+_SAME_COLUMNS = {"top_code", "missing_codes", "alike", "blank_is_zero", "incomplete", "labels", "denominators"}
 _COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
 
@@ -84,7 +89,9 @@ class Survey(Keywords):
     _sample: Sample
     _origin: tuple[str, ...] = ()
     _reading: Mapping[str, str | None] | None = None
+    _source: Source | None = None
     _labels: ValueLabels | None = None
+    _owns_frame: bool = False
 
     def __init__(
         self,
@@ -110,15 +117,18 @@ class Survey(Keywords):
     ) -> None:
         given, frame = keywords_among(locals()), as_pandas(frame)
         _check_frame(frame)
+        given["hidden"] = one_or_many(hidden)
+        refuse_long_form(frame, [*(known.keys() if isinstance(known, Mapping | pd.Series) else ()), *given["hidden"]])
         keywords, notes = read_keywords(given, Names(frame.columns))
         sample, more = build_sample(frame, keywords, self._labels or {})
         # Copied last, when the working arrays are gone, to keep the peak of memory down.
-        vars(self).update(_keywords=keywords, _sample=sample, notes=(*notes, *more), _data=_copy(frame))
+        data = frame if self._owns_frame else _copy(frame)
+        vars(self).update(_keywords=keywords, _sample=sample, notes=(*notes, *more), _data=data)
 
     @property
     def data(self) -> pd.DataFrame:
         """Every row and column of the frame, as it was given."""
-        return self._data.copy(deep=not _COPY_ON_WRITE)
+        return (self._source.whole(self._data) if self._source else self._data).copy(deep=not _COPY_ON_WRITE)
 
     def __str__(self) -> str:
         return encodable(repr(self))
@@ -170,12 +180,13 @@ def reading_of(survey: Survey) -> dict[str, str | None]:
     return dict(survey._reading or {})
 
 
-def with_origin(survey: Survey, *notes: str, reading: Mapping[str, str | None] | None = None) -> Survey:
+def with_origin(
+    survey: Survey, *notes: str, reading: Mapping[str, str | None] | None = None, source: Source | None = None
+) -> Survey:
     """The same survey, with notes on where it came from."""
     noted = copy.copy(survey)
-    vars(noted).update(
-        notes=(*notes, *survey.notes), _origin=(*notes, *survey._origin), _reading=reading or survey._reading
-    )
+    vars(noted).update(notes=(*notes, *survey.notes), _origin=(*notes, *survey._origin))
+    vars(noted).update(_reading=reading or survey._reading, _source=source or survey._source)
     return noted
 
 
@@ -197,25 +208,44 @@ def redeclared(survey: Survey, **changes: Any) -> Survey:
         "labels": {name: label for name, label in (survey.labels or {}).items() if name in hidden or name in known},
         "denominators": {name: one for name, one in (survey.denominators or {}).items() if name in hidden},
     }
-    changed = labelled_survey(survey._data, survey._labels, **declaration_of(survey) | remaining | changes)
-    return with_origin(changed, *survey._origin, reading=survey._reading)
+    # A change may name a column of a large file that has not been read yet.
+    frame, source = survey._data, survey._source
+    if source and source.unread and changes.keys() - _SAME_COLUMNS:
+        frame, source = source.whole(frame), replace(source, unread={})
+    changed = labelled_survey(frame, survey._labels, owned=True, **declaration_of(survey) | remaining | changes)
+    return with_origin(changed, *survey._origin, reading=survey._reading, source=source)
 
 
-def labelled_survey(frame: pd.DataFrame, value_labels: ValueLabels | None, **declaration: Any) -> Survey:
-    """`Survey(frame, ...)` for a frame that came with value labels, as Stata's, SPSS's and haven's do."""
+def labelled_survey(
+    frame: pd.DataFrame, value_labels: ValueLabels | None, *, owned: bool = False, **declaration: Any
+) -> Survey:
+    """`Survey(frame, ...)` for a frame that came with value labels, as Stata's, SPSS's and haven's do.
+
+    An `owned` frame is one that nobody will change, and is not copied.
+    """
     survey = Survey.__new__(Survey)
+    vars(survey).update(_owns_frame=owned)
     vars(survey).update(_labels={str(name): dict(named) for name, named in (value_labels or {}).items() if named})
     Survey.__init__(survey, frame, **declaration)
     return survey
 
 
 def column_names(survey: Survey) -> Names:
-    return Names(survey._data.columns)
+    return Names(survey._source.names if survey._source else survey._data.columns)
+
+
+def rows_of(survey: Survey) -> pd.Index:
+    return survey._data.index
+
+
+def guessed_encoding(survey: Survey) -> str | None:
+    return survey._source.guessed_encoding if survey._source else None
 
 
 def column_of(survey: Survey, name: Any, keyword: str) -> tuple[pd.Series, Mapping[Any, str]]:
     """The column that a keyword names, in the frame's order, and its value labels."""
-    column = survey._data.iloc[:, position_of(name, column_names(survey), keyword)]
+    at = position_of(name, column_names(survey), keyword)
+    column = survey._source.column(survey._data, at) if survey._source else survey._data.iloc[:, at]
     return column, (survey._labels or {}).get(str(column.name), {})
 
 

@@ -53,7 +53,7 @@ KEYWORDS = tuple(field.name for field in fields(Keywords))
 
 def keywords_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """From the `locals()` of a function whose signature spells the keywords out for `help()` and for editors."""
-    return {name: arguments[name] for name in KEYWORDS if name in arguments}
+    return {name: arguments[name] for name in KEYWORDS}
 
 
 def degree_name(keywords: Keywords) -> str:

@@ -13,7 +13,7 @@ from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import counted, option, percent, quote
 from nsumnet.sampling.units import label_of, plain_label, respelt
-from nsumnet.survey.declaration import Survey, column_names, column_of, sample_of
+from nsumnet.survey.declaration import Survey, column_names, column_of, guessed_encoding, sample_of
 from nsumnet.suspicions.labels import doubtful_labels
 from nsumnet.tables.names import Names, fold, one_or_many, split_lists
 from nsumnet.tables.numbers import distinct
@@ -140,6 +140,11 @@ def areas_of(survey: Survey, by: Any) -> Areas:
     divisions = [_by_one(column, labels, in_use) for column, labels in columns]
     areas = divisions[0] if len(divisions) == 1 else _crossed(divisions[0], divisions[1], in_use)
     codes, notes = areas.codes[rows], areas.notes
+    if (page := guessed_encoding(survey)) and not "".join(areas.names).isascii():
+        notes += (
+            f"Warning: the names in column {quote(areas.column)} rest on a guess that the file is in {page}. "
+            f"If they look wrong, set {option('encoding')}.",
+        )
     if left_out := np.count_nonzero(weights[codes < 0]):
         share = weights[codes < 0].sum()
         notes += (

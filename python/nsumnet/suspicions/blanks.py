@@ -1,14 +1,15 @@
 """Why counts are blank, where that is not the respondent's doing. Each takes, by group, masks of the rows."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from nsumnet.arrays import Array
-from nsumnet.output.wording import listing, option, quote, row
+from nsumnet.output.wording import listing, quote, row
 from nsumnet.suspicions.rows import side_columns
-from nsumnet.tables.names import fold
+from nsumnet.tables.names import Names, fold
 from nsumnet.tables.numbers import read_numbers
 
 __all__ = ["split_questions", "unasked"]
@@ -16,36 +17,45 @@ __all__ = ["split_questions", "unasked"]
 _EXPECTED = 25  # answers that a set of blank rows would have held
 
 
+def _words(header: object) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+|\d+", fold(header)))
+
+
 def split_questions(frame: pd.DataFrame, blanks: Mapping[str, Array]) -> list[str]:
     """A column such as `ard/teachers` has counts where `teachers` is blank, and only there."""
-    pairs, headers = [], [fold(header) for header in frame.columns] if blanks else []
+    pairs, headers = [], [_words(header) for header in frame.columns] if blanks else []
     for name, blank in blanks.items():
-        own = fold(name)
-        for at in [at for at, header in enumerate(headers) if header and (own in header or header in own)][:20]:
+        own = _words(name.rpartition("/")[2])
+        for at in [at for at, words in enumerate(headers) if words and (own <= words or words <= own)][:20]:
             values = read_numbers(frame.iloc[:, at], usual=".")[0]
             if np.isnan(values[~blank]).all() and pd.Series(values).nunique() > 2:
                 pairs.append(f"{quote(frame.columns[at])} where {quote(name)} is blank")
     remedy = "If a form changed and they are one question, join the two columns: those blanks are not zeros."
-    return [f"Warning: there are answers in {listing(pairs)}. {remedy}"] if pairs else []
+    return [f"Warning: there are answers in {listing(pairs, 2)}. {remedy}"] if pairs else []
 
 
 def _unasked(blank: Array, sets: Array) -> int | None:
     """A row of the largest set that is wholly blank, if the other rows' answers make that too many for chance."""
     sizes = np.bincount(sets) * (np.bincount(sets, ~blank) == 0)
     expected = sizes.max() * np.count_nonzero(~blank) / max(len(blank) - sizes.max(), 1)
-    # A filter question explains every blank, and rightly makes them zeros.
-    return int(np.argmax(sets == sizes.argmax())) if expected >= _EXPECTED and blank.sum() > 1.1 * sizes.max() else None
+    return int(np.argmax(sets == sizes.argmax())) if expected >= _EXPECTED else None
 
 
 def unasked(frame: pd.DataFrame, zeroed: Mapping[str, Array]) -> list[str]:
     """A group is blank in a long run of rows, or for everyone with one value of a column such as a wave."""
     found = []
-    few = [column.astype(str) for column in side_columns(frame) if zeroed and column[:500].astype(str).nunique() <= 12]
+    others = [column for column in side_columns(frame) if zeroed and column.name not in Names(zeroed)]
+    few = [column.astype(str) for column in others if column.iloc[:500].astype(str).nunique() <= 12]
     waves = [(quote(column.name), pd.factorize(column, use_na_sentinel=False)[0]) for column in few]
     for name, blank in zeroed.items():
         if (at := _unasked(blank, np.cumsum(~blank) * 2 + blank)) is not None:
             found.append(f"{quote(name)} (a run from {row(frame.index, at)})")
-        elif wave := next((wave for wave, sets in waves if _unasked(blank, sets) is not None), None):
-            found.append(f"{quote(name)} (all with one value of {wave})")
-    remedy = f"If they were not asked, fill those cells with a code from {option('missing_codes')}."
-    return [f"Warning: whole sets of respondents have blanks, read as 0, for {listing(found)}. {remedy}"] * bool(found)
+            continue
+        for wave, sets in waves:
+            # A filter question explains nearly every blank, and rightly makes them zeros.
+            if (at := _unasked(blank, sets)) is not None and blank[sets != sets[at]].mean() > 0.03:
+                found.append(f"{quote(name)} (all with one value of {wave})")
+    remedy = "If they were not asked, give those cells a missing code."
+    return [f"Warning: whole sets of respondents have blanks, read as 0, for {listing(found, 2)}. {remedy}"] * bool(
+        found
+    )

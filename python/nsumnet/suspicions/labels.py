@@ -37,7 +37,7 @@ def doubtful_labels(names: Iterable[str], column: Any) -> list[str]:
         ),
     }
     return [
-        f"Warning: {listing(map(free_text, found), 6)} in column {quote(column)} {doubt}."
+        f"Warning: {listing(map(free_text, found), 4)} in column {quote(column)} {doubt}."
         for doubt, found in doubts.items()
         if found
     ]

@@ -9,7 +9,7 @@ from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.output.wording import counted, listing, quote, row
 from nsumnet.tables.names import fold
-from nsumnet.tables.numbers import is_blank, is_number, read_numbers
+from nsumnet.tables.numbers import distinct, is_blank, is_number, read_numbers
 
 __all__ = ["check_rows", "side_columns"]
 
@@ -17,6 +17,7 @@ _SUMMARY = re.compile(
     r"(\w+ )?((sub|grand)?-?tota(l|ls|ux|les?|al)|sum|somme|suma|summe|gesamt|overall|means?|average|avg|median|"
     r"moyenne|promedio|média|mittelwert|jumlah?|toplam|итого|всего|среднее|合计|总计|合計|平均|جمع|المجموع)( \w+)?\W*"
 )
+_FRACTION = re.compile(r"-?\d+[.,]0*[1-9]\d*")
 _EDGE = 6  # rows at either end, where several summaries may stand together
 _FEWEST = 10  # rows with ties, or ties, among which chance gives no match
 
@@ -40,7 +41,7 @@ def _unlike_respondents(frame: pd.DataFrame, table: Array) -> set[int]:
         ):
             found.add(at)
     usual = np.median(list(details.values()))
-    return found | {at for at in rows if details[at] == 0 and usual > 1 and np.nansum(table[:, at])}
+    return found | {at for at in rows if details[at] == 0 and usual > 2 and np.nansum(table[:, at])}
 
 
 def _totals(table: Array, ties: Array, rows: Array) -> list[int]:
@@ -78,15 +79,16 @@ def _copies(frame: pd.DataFrame, table: Array, ties: Array) -> tuple[Array, str]
     factors = np.random.default_rng(0).random(len(table))
     answers = pd.factorize(sum(np.nan_to_num(row, nan=-1) * by for row, by in zip(table, factors, strict=True)))[0]
     for column in side_columns(frame):
-        head = column.iloc[:2000].dropna().astype(str)
-        if head.nunique() > max(len(head) / 4, 20) and not head.str.fullmatch(r"-?\d+[.,]\d*[1-9]\d*").any():
-            names = pd.factorize(column.astype(str) if column.dtype == object else column)[0]
-            given = (ties > 0) & (names >= 0)
-            copies = pd.Index(answers * len(names) + names).duplicated() & given
+        head = set(map(str, column.array[:400] if column.dtype == object else pd.unique(column.array[:400])))
+        if len(head) > max(min(len(column), 400) / 4, 20) and not any(map(_FRACTION.fullmatch, head)):
+            names, given = distinct(column)[0], (ties > 0) & ~(column.isna() | column.isin([""])).to_numpy()
+            shared = pd.Index(names).duplicated() & given
+            copies = shared & pd.Index(answers * len(names) + names).duplicated() if shared.any() else shared
             # An identifier is shared mostly by copies. A wave's or a household's is shared by different answers.
-            if ties[copies].sum() >= _FEWEST and 2 * copies.sum() > (pd.Index(names).duplicated() & given).sum():
-                values = read_numbers(column, usual=".")[0]
-                if not any(np.mean(values == counts) > 0.5 for counts in table):
+            if ties[copies].sum() >= _FEWEST and 2 * copies.sum() > shared.sum():
+                # Nor does it follow the answers, as their sum does.
+                beside_ties = pd.DataFrame({0: read_numbers(column, usual=".")[0], 1: ties})
+                if not beside_ties.corr("spearman")[0][1] > 0.8:
                     return copies, f"the {quote(column.name)} and the answers"
     gaps = np.arange(len(ties)) - np.unique(answers, return_index=True)[1][answers]
     gaps[(np.bincount(answers)[answers] != 2) | (ties == 0)] = 0

@@ -26,7 +26,7 @@ def dominant(counts: Mapping[str, Array], weights: Array, index: pd.Index) -> li
         if answers[top] >= _SMALL_ANSWER and ties[top] > ties.sum() / 2:
             found.append(f"{quote(name)} ({answers[top]:,.12g} in {row(index, top)}, {ties[top] / ties.sum():.0%})")
     remedy = f"Check those answers, or cap them with {option('top_code')}."
-    return [f"Warning: one respondent supplies most of the ties to {listing(found, 10)}. {remedy}"] if found else []
+    return [f"Warning: one respondent supplies most of the ties to {listing(found, 3)}. {remedy}"] if found else []
 
 
 def implausible(known: Mapping[str, Array], sizes: Mapping[str, float], weights: Array, population: float) -> list[str]:
@@ -40,6 +40,8 @@ def implausible(known: Mapping[str, Array], sizes: Mapping[str, float], weights:
         notes.append(f"the answers imply that a respondent knows {degree:,.0f} people on average, not some hundreds")
     least = _EXPECTED_TIES / per_member / used.sum()
     if unseen := [quote(name) for name, mean in means.items() if not mean and sizes[name] > least]:
-        notes.append(f"nobody knows anyone in {listing(unseen)}, against the other known groups, which inflates sizes")
-    remedy = f"Check the answers, and that {option('known')} and {option('population')} are numbers of people."
+        notes.append(
+            f"nobody knows anyone in {listing(unseen)}, though its size calls for ties, which inflates estimates"
+        )
+    remedy = f"Check the answers, {option('known')} and {option('population')}."
     return [f"Warning: {note}. {remedy}" for note in notes]

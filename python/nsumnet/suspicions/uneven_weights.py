@@ -7,7 +7,7 @@ import pandas as pd
 
 from nsumnet.answers.counts import USUAL_CODES
 from nsumnet.arrays import Array
-from nsumnet.output.wording import cells, option, percent, quote
+from nsumnet.output.wording import percent, quote, row
 
 __all__ = ["doubtful_weights"]
 
@@ -31,6 +31,6 @@ def doubtful_weights(column: pd.Series, weights: Array, missing_codes: Collectio
         return []
     return [
         f"Warning: weights in column {quote(column.name)} that {doubt} hold "
-        f"{percent(weights[heavy].sum() / weights.sum())} of the weight: {cells(column, heavy)}. "
-        f"Check that {option('weights')} are on one scale, and hold no codes."
+        f"{percent(weights[heavy].sum() / weights.sum())} of the weight: {weights[heavy][0]:.8g} in "
+        f"{row(column.index, int(heavy.argmax()))}, {heavy.sum():,} in all. Put all on one scale, without codes."
     ]
