@@ -4,8 +4,9 @@ record        fits the prior, and scores it with each country left out of the fi
 calibration   coverage on sources simulated from the model
 nuts          the grid's quantiles against PyMC's
 
-The prior's log sd is by maximum likelihood, with every country counting alike, since a user's will be a new one. Its
-median then minimises the interval score, which heeds the tail that a 95% interval must hold.
+Each set of the record has its own method error, from one log-normal. Eleven countries leave that log-normal uncertain,
+so the prior is the predictive one: it averages over a grid of medians and log sds, by their likelihood. Every country
+counts alike, since a user's will be a new one.
 """
 
 import math
@@ -14,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize, minimize_scalar
-from scipy.special import logsumexp, ndtri
+from scipy.special import logsumexp, ndtri, softmax
 
 from nsumnet.arrays import Array
 from nsumnet.consensus.combining import combine
@@ -23,6 +23,7 @@ from nsumnet.consensus.method_error import RECORD, ErrorPrior, Evidence, Posteri
 from runs import ROOT, SEED, Run
 
 LEVELS = (0.5, 0.8, 0.95)
+LOG_MEDIANS, LOG_SDS = np.reshape(np.meshgrid(np.log(np.geomspace(0.3, 1.5, 21)), np.arange(0.025, 1, 0.05)), (2, -1))
 
 
 class Comparison(NamedTuple):
@@ -60,26 +61,28 @@ def scored(record: Sequence[Comparison], prior: ErrorPrior) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["country", *(f"agree_{level * 100:.0f}" for level in LEVELS), "score"])
 
 
-def fitted_prior(record: Sequence[Comparison]) -> ErrorPrior:
-    countries = pd.Series([one.country for one in record])
+def log_likelihoods(record: Sequence[Comparison]) -> Array:
+    """(grid, sets), less a constant."""
+    priors = list(map(ErrorPrior, np.exp(LOG_MEDIANS), LOG_SDS))
+    return logsumexp([[Posterior(one.whole, prior).log_mass for one in record] for prior in priors], axis=2)
+
+
+def fitted_prior(likelihoods: Array, countries: pd.Series) -> ErrorPrior:
+    """The log-normal with the mean and variance of a new set's log method error."""
     weights = 1 / countries.map(countries.value_counts()).to_numpy()
-
-    def misfit(logs: Array) -> float:
-        return -weights @ [logsumexp(Posterior(one.whole, ErrorPrior(*np.exp(logs))).log_mass) for one in record]
-
-    def score(median: float) -> float:
-        return scored(record, ErrorPrior(median, log_sd))["score"].mean()
-
-    log_sd = math.exp(minimize(misfit, [-0.5, -0.5], tol=1e-3).x[1])
-    return ErrorPrior(minimize_scalar(score, bounds=(0.2, 1.5), options={"xatol": 0.002}).x, log_sd)
+    # The weights add up to their effective number of sets.
+    shares = softmax(likelihoods @ weights * weights.sum() / (weights @ weights))
+    mean = shares @ LOG_MEDIANS
+    return ErrorPrior(math.exp(mean), math.sqrt(shares @ (LOG_SDS**2 + (LOG_MEDIANS - mean) ** 2)))
 
 
 def record(run: Run) -> None:
     whole = read_record()[:: run.size(1, 70)]
-    run.publish("consensus-prior", pd.DataFrame([fitted_prior(whole)]))
+    likelihoods, countries = log_likelihoods(whole), pd.Series([one.country for one in whole])
+    run.publish("consensus-prior", pd.DataFrame([fitted_prior(likelihoods, countries)]))
     parts = []
-    for country in sorted({one.country for one in whole})[: run.size(99, 1)]:
-        prior = fitted_prior([one for one in whole if one.country != country])
+    for country in countries.unique():
+        prior = fitted_prior(likelihoods[:, countries != country], countries[countries != country])
         parts.append(scored([one for one in whole if one.country == country], prior))
     tests = pd.concat(parts)
     by_country = pd.concat([tests, tests.assign(country="all")]).groupby("country", sort=False)

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nsumnet import InputError
-from nsumnet.consensus.combining import combine
+from nsumnet import InputError, combine
 
 
 def one(estimate, **more):

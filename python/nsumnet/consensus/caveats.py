@@ -16,9 +16,8 @@ from nsumnet.output.wording import listing, quote
 __all__ = ["METHOD_NOTE", "on_conflicts", "on_names", "on_scale_up", "on_sources"]
 
 METHOD_NOTE = (
-    "Each source is allowed a method error beyond its own limits. In published comparisons that is typically a factor "
-    f"of {math.exp(Z * RECORD.median):.0f} each way at 95%; sources that agree shrink it, and those that disagree "
-    "enlarge it. A bias that the sources share is left out, as when several rest on one survey of members."
+    "Each source is allowed a method error beyond its own limits: in published comparisons, about a factor of "
+    f"{math.exp(Z * RECORD.median):.0f} each way at 95%. A bias that the sources share is left out."
 )
 
 ByGroup = Mapping[str, Sequence[Source]]
@@ -52,9 +51,8 @@ def on_sources(groups: ByGroup) -> Iterator[str]:
         highest = max(floors, key=lambda one: one.floor, default=None)
         if highest and estimates and highest.floor > max(one.estimate for one in estimates):
             yield (
-                f"Warning: the floor of {people(highest.floor)}, from {named([highest])}, is above every "
-                "source's estimate, so the consensus leans on it. Check that it counts each person once, and is of "
-                "the same group and place."
+                f"Warning: the floor of {people(highest.floor)}, from {named([highest])}, is above every source's "
+                "estimate. Check that it counts each person once, and is of the same group and place."
             )
         times = Counter((one.source, one.estimate) for one in estimates)
         if twice := [one for one in estimates if times[one.source, one.estimate] > 1]:
@@ -79,9 +77,8 @@ def on_scale_up(table: pd.DataFrame, seen: Mapping[str, Seen]) -> Iterator[str]:
         )
     if beside := [quote(group) for group, one in present.items() if one.estimate > 0 and not one.is_size]:
         yield (
-            f"The scale-up estimate stands beside the sources of {listing(beside)}, with no weight: it counts only "
-            "the members whom contacts know of and report. Its ratio to the consensus is the implied visibility, which "
-            "is as uncertain as both. Do not give that back as a visibility: the sources would count twice."
+            f"The scale-up estimate of {listing(beside)} is not combined: it counts only members whom contacts know "
+            "of. Do not reuse the implied visibility as a visibility: the sources would count twice."
         )
     for group, one in present.items():
         if one.upper < floors[group]:
@@ -97,6 +94,6 @@ def on_conflicts(table: pd.DataFrame, sources: pd.DataFrame) -> Iterator[str]:
     for group, rows in sources[sources["conflicts"]].groupby("group", sort=False):
         names = listing(map(quote, rows["source"]))
         yield (
-            f"Warning: for {quote(group)}, the rest of the evidence conflicts with {names}, by more than methods "
-            "usually differ. Every source is kept. Check that all are of the same group, place and time."
+            f"Warning: for {quote(group)}, the rest of the evidence conflicts with {names}. Every source is kept. "
+            "Check that all are of the same group, place and time."
         )

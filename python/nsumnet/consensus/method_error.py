@@ -30,7 +30,7 @@ class ErrorPrior(NamedTuple):
 
 
 # data-raw/outside_estimates.py fits this to published estimates of the same groups by different methods.
-RECORD = ErrorPrior(median=0.73, log_sd=0.335)
+RECORD = ErrorPrior(median=0.70, log_sd=0.44)
 
 
 def log_sd_of(estimate: Array, lower: Array, upper: Array) -> Array:

@@ -33,7 +33,7 @@ class Seen(NamedTuple):
 
 def _tables(given: ScaleUp) -> tuple[Mapping[str, pd.DataFrame], str]:
     if isinstance(given, Estimates):
-        tables = {"sizes": given.sizes, "quantiles": given.quantiles, "groups": getattr(given, "groups", None)}
+        tables = {"sizes": given.sizes, "quantiles": given.quantiles, "groups": given.groups}
         return tables, reported_model(given) or "field"
     if isinstance(given, Mapping) and all(isinstance(given.get(name), pd.DataFrame) for name in ("sizes", "quantiles")):
         return given, "field"
