@@ -49,3 +49,11 @@ def test_mistakes_are_named(run, line, text):
     result = run(line)
     assert result.exit_code != 0
     assert text in result.stderr
+
+
+def test_a_formula_gives_the_effects(run, tmp_path):
+    result = run("--formula ~region --format csv --plot effects.png")
+    assert pd.read_csv(io.StringIO(result.stdout))["term"].tolist() == ["region[North]", "region[South]"]
+    assert (tmp_path / "effects.png").exists()
+    assert run("--formula ~region --keep id --format csv").stdout.startswith("row,id,estimate")
+    assert "need --formula" in run("--table effects").stderr

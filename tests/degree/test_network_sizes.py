@@ -131,3 +131,14 @@ def test_on_esphs_degrees_predict_the_other_half_better_than_killworths(esphs):
     errors = pd.DataFrame([predicted_half(esphs, rng) for _ in range(4)]).mean()
     assert errors["error"] < errors["killworth_error"]
     assert errors["zero"] == 0 < errors["killworth_zero"]
+
+
+def test_a_blank_area_keeps_its_degree_and_two_columns_cross(declare, answers):
+    frame = answers.assign(wave=[1, 2] * 30, region=answers["region"].where(answers["id"] > 4), zone=answers["region"])
+    fit = degrees(declare(frame, strata="zone", labels={"nurses": "ward nurses"}), by=["region", "wave"])
+    assert fit.summary["area"].tolist()[1:3] == ["Côte, 2", "North, 1"]
+    assert fit.summary["respondents"].tolist() == [10, 10, 8, 8, 10, 10]
+    assert fit.table["estimate"].notna().all()
+    assert says(fit, "4 respondents")
+    assert "ward nurses" in fit.to_string()
+    assert "nurses" in fit.groups["group"].tolist()

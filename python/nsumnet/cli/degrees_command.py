@@ -1,6 +1,6 @@
 """`nsumnet degrees`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 import pandas as pd
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from nsumnet.survey.declaration import Survey
 
 OWN_COLUMNS = ("row", "estimate", "lower", "upper")
+FIGURES = {"respondents": 3, "summary": 4, "groups": 3, "effects": 3, "stated": 4}  # each table's last columns
 
 
 def _kept(survey: "Survey", keep: tuple[str, ...]) -> pd.DataFrame:
@@ -30,33 +31,49 @@ def _kept(survey: "Survey", keep: tuple[str, ...]) -> pd.DataFrame:
 
 def _readable(table: pd.DataFrame, figures: int) -> str:
     """The table as text, with its last few columns rounded."""
-    rows = [[*map(str, row[:-figures]), *map(number, row[-figures:])] for row in table.itertuples(index=False)]
+    digits = 4 if "ratio" in table else 2
+    rows = [
+        [*map(str, row[:-figures]), *(number(one, digits) for one in row[-figures:])]
+        for row in table.itertuples(index=False)
+    ]
     return Table("", list(map(str, table.columns)), "l" * (table.shape[1] - figures) + "r" * figures, rows).text()
 
 
 @click.command()
 @survey_options(needs_hidden=False)
-@click.option("--by", metavar="COLUMN", help="Give the mean and median for each value of a column.")
+@click.option("--by", metavar="COLUMN", help="Give the mean and median for each value of a column, or of two: A,B.")
+@click.option("--formula", metavar="TEXT", help="Give ratios of mean degree for covariates, as in '~ sex + age'.")
 @click.option("--level", type=float, default=0.95, show_default=True, help="Level of the intervals.")
 @click.option(
     "--table",
     "which",
-    type=click.Choice(["respondents", "summary", "groups"]),
-    help="The one table to give.  [default: respondents as CSV or JSON, and the other two as text]",
+    type=click.Choice(list(FIGURES)),
+    help="The one table to give.  [default as CSV or JSON: effects with --formula and no --keep, or else respondents]",
 )
 @click.option(
     "--keep", metavar="A,B", multiple=True, help="Columns to copy into the respondents' table, such as an ID."
 )
 @result_options
+@click.option("--plot-kind", type=click.Choice(["degrees", "effects"]), help="[default: effects, with --formula]")
 def degrees(
-    survey: "Survey", by: str | None, level: float, which: str | None, keep: tuple[str, ...], outputs: Outputs
+    survey: "Survey",
+    by: Any,
+    formula: str | None,
+    level: float,
+    which: str | None,
+    keep: tuple[str, ...],
+    plot_kind: str | None,
+    outputs: Outputs,
 ) -> None:
-    """Estimate how many people each respondent knows.
+    """Estimate how many people each respondent knows, and who knows more.
 
-    CSV and JSON have a row for each row of the survey, in its order. That of a dropped respondent is empty.
+    The respondents' table has a row for each row of the survey, in its order. That of a dropped respondent is empty.
     """
+    if "effects" in (which, plot_kind) and formula is None:
+        raise click.UsageError("The effects need --formula, such as '~ sex + age'.")
     kept = _kept(survey, keep)
-    result = network_sizes.degrees(survey, by, level)
+    result = network_sizes.degrees(survey, CommaList(by) if isinstance(by, str) else by, level, formula=formula)
+    name = which or ("effects" if formula and not keep else "respondents")
     respondents = pd.concat([kept, result.table.reset_index(drop=True)], axis=1)
-    table, figures = {"summary": (result.summary, 4), "groups": (result.groups, 3)}.get(which or "", (respondents, 3))
-    outputs.give(result, table, (lambda: _readable(table, figures)) if which else None)
+    table = respondents if name == "respondents" else getattr(result, name)
+    outputs.give(result, table, (lambda: _readable(table, FIGURES[name])) if which else None, kind=plot_kind)

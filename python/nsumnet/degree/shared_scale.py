@@ -34,9 +34,8 @@ class Scale:
 
         if self.known_groups < LEAST_KNOWN:
             return (
-                f"Warning: with fewer than {LEAST_KNOWN} known groups, the survey cannot tell how far they are "
-                "misreported, and all degrees may well be out by a shared factor of two or more. The intervals leave "
-                "that out, and lean on the model's priors."
+                f"Warning: fewer than {LEAST_KNOWN} known groups cannot show how far they are misreported. All degrees "
+                "may well be out by a shared factor of two or more, which the intervals leave out."
             )
         factor = math.exp(stdtrit(self.known_groups - 1, (1 + level) / 2) * math.sqrt(self.variance))
         return (
