@@ -24,8 +24,8 @@ from nsumnet.neural.estimator import Estimator, load_estimator
 from nsumnet.reporting.document import report
 from nsumnet.sizes.hidden_sizes import Estimates
 from nsumnet.sizes.scale_up import estimate
+from nsumnet.study.reading import read_survey
 from nsumnet.survey.declaration import Survey
-from nsumnet.survey.reading import read_survey
 from nsumnet.training.assessment import assess
 from nsumnet.training.conformal import conformalize
 from nsumnet.training.task import train

@@ -3,13 +3,14 @@
 import math
 import textwrap
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from nsumnet.drawing import histogram, intervals, points
+from nsumnet.drawing import map as maps
 from nsumnet.drawing.axes import log_limits, set_log_ticks
-from nsumnet.output.charts import Chart, Histogram, Intervals, Panel, Points
+from nsumnet.output.charts import GREY, Chart, Histogram, Intervals, Panel, Points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 __all__ = ["draw"]
 
 # Each has `height` in inches, the `extent` of its values across and up, and `draw`.
-KINDS: dict[type[Panel], ModuleType] = {Intervals: intervals, Points: points, Histogram: histogram}
+KINDS: dict[type[Panel], ModuleType] = {Intervals: intervals, Points: points, Histogram: histogram, maps.Map: maps}
 TALLEST = 150  # inches
 
 
@@ -31,7 +32,8 @@ def _grid(chart: Chart) -> tuple["Figure", list["Axes"], float]:
     count = len(chart.panels)
     columns = 1 if chart.shared == "x" else 2 if count == 4 else min(count, 3)
     own = [KINDS[type(panel)].height(panel) + 0.55 * bool(panel.title) for panel in chart.panels]
-    heights, width = [max(own[at : at + columns]) for at in range(0, count, columns)], 8 if columns == 1 else 3.7
+    heights = [max(own[at : at + columns]) for at in range(0, count, columns)]
+    width = 3.7 if columns > 1 else 5 if isinstance(chart.panels[0], maps.Map) else 8
     size = width * columns, min(sum(heights) + 0.6 + 0.35 * bool(chart.legend), TALLEST)
     figure = plt.figure(figsize=size, layout="constrained", FigureClass=NamingFigure)
     across, up = chart.shared == "x", chart.shared == "y"
@@ -65,7 +67,9 @@ def _label_axes(figure: "Figure", grid: list["Axes"], chart: Chart) -> None:
 def _add_legend(figure: "Figure", chart: Chart) -> None:
     from matplotlib.lines import Line2D
 
-    handles = [Line2D([], [], color=colour, marker="o") for colour in chart.legend.values()]
+    patch: dict[str, Any] = {"marker": "s", "markersize": 9, "markeredgecolor": GREY, "linestyle": ""}
+    look = patch if isinstance(chart.panels[0], maps.Map) else {"marker": "o"}
+    handles = [Line2D([], [], color=colour, **look) for colour in chart.legend.values()]
     entries = sum(len(label) + 7 for label in chart.legend) / (figure.get_figwidth() * 12)
     columns = max(len(handles) // math.ceil(entries), 1)
     # Labels are set afterwards, since the legend would drop one that starts with an underscore.

@@ -21,7 +21,8 @@ from nsumnet.reporting.blocks import Block, Heading, Text
 from nsumnet.reporting.consensus import consensus
 from nsumnet.reporting.findings import findings
 from nsumnet.reporting.histograms import histograms
-from nsumnet.reporting.provenance import Call, provenance, python_call
+from nsumnet.reporting.provenance import provenance
+from nsumnet.reporting.repeating import Call, python_call
 from nsumnet.reporting.sensitivity import sensitivity
 from nsumnet.reporting.uncertainty import uncertainty
 from nsumnet.survey.declaration import Survey, sample_of
