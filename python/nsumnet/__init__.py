@@ -21,6 +21,7 @@ from nsumnet.models.paper import PRIOR as PAPER_PRIOR
 from nsumnet.models.priors import Beta, LogUniform, Normal, Uniform
 from nsumnet.models.simulation import simulate
 from nsumnet.neural.estimator import Estimator, load_estimator
+from nsumnet.planning.planner import plan
 from nsumnet.reporting.document import report
 from nsumnet.sizes.hidden_sizes import Estimates
 from nsumnet.sizes.scale_up import estimate
@@ -62,6 +63,7 @@ __all__ = [
     "load_example_members",
     "load_networkreporting",
     "measure_visibility",
+    "plan",
     "read_survey",
     "report",
     "simulate",
