@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.formats.any_file import read_table
 from nsumnet.output.paths import expand
@@ -23,7 +22,7 @@ from nsumnet.tables.columns import typed
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, fold, possible_names
 from nsumnet.tables.numbers import is_blank, is_number, looks_like_a_share, readings, shown_mark
-from nsumnet.tables.table import Request, Table
+from nsumnet.tables.table import Request, Table, check_options
 
 __all__ = ["Entry", "Key", "Keyed", "read_columns", "read_keyed"]
 
@@ -81,6 +80,7 @@ def read_columns(
 
     In a file, the cells under `names` stay as written, and those under `numeric` become numbers where they are.
     """
+    check_options(encoding, decimal)
     names, numeric = list(possible_names(names)), list(possible_names(numeric))
     table = _table(given, keyword, [*names, *numeric], sheet, encoding, keyed=False)
     if not isinstance(given, str | os.PathLike):
@@ -88,10 +88,6 @@ def read_columns(
     columns = Names(table.frame.columns)
     notes = [*table.notes, *([] if table.weighted_by in Names(numeric) else table.unused_weights())]
     return replace(table, frame=typed(table, columns.among(numeric), columns.among(names), decimal), notes=notes)
-
-
-def _plain_header(header: Any) -> str:
-    return fold(str(header).replace("_", " ").replace(".", " "))
 
 
 def _key_column(frame: pd.DataFrame, key: Key, taken: Collection[int], keyword: str) -> int:
@@ -116,14 +112,6 @@ def _key_column(frame: pd.DataFrame, key: Key, taken: Collection[int], keyword: 
     return best
 
 
-def _is_constant(numbers: Array) -> bool:
-    return len(numbers) > 1 and numbers.min() == numbers.max()
-
-
-def _numbers_rows(numbers: Array) -> bool:
-    return len(numbers) > 1 and numbers[0] <= 1 and bool((np.diff(numbers) == 1).all())
-
-
 def _number_column(
     frame: pd.DataFrame, taken: Collection[int], keyword: str, header: str, whole: float
 ) -> tuple[int, list[str]]:
@@ -133,10 +121,11 @@ def _number_column(
     numeric = {at: numbers[~np.isnan(numbers)] for at, numbers in read.items() if not np.isnan(numbers).all()}
     if len(others) == 1 or len(numeric) == 1:
         return next(iter(numeric or others)), []
-    headers = [_plain_header(name) for name in frame.columns]
+    headers = [fold(name).replace("_", " ").replace(".", " ").strip() for name in frame.columns]
     usual = _NUMBER_HEADERS | (_POPULATION_HEADERS if header in _POPULATION_HEADERS else set())
-    figures = [at for at in numeric if headers[at] not in _NOT_PEOPLE_HEADERS and not _numbers_rows(numeric[at])]
-    parts = [at for at in figures if not _is_constant(numeric[at]) and np.median(numeric[at]) <= whole / 3]
+    steps = {at: set(np.diff(numbers)) for at, numbers in numeric.items()}  # 1 for row numbers, 0 for a constant
+    figures = [at for at in numeric if headers[at] not in _NOT_PEOPLE_HEADERS and steps[at] != {1}]
+    parts = [at for at in figures if steps[at] != {0} and np.median(numeric[at]) <= whole / 3]
     for candidates in (
         [at for at in figures if headers[at] == header and np.median(numeric[at]) < whole / 2],
         [at for at in parts if headers[at] in usual],

@@ -1,4 +1,5 @@
 import csv
+import re
 from pathlib import Path
 
 import pytest
@@ -106,3 +107,51 @@ def test_extra_header_rows_are_skipped_with_a_note(read, same, answers, form):
 def test_a_respondent_who_answers_in_words_is_not_taken_for_a_header(read, answers, first):
     with pytest.raises(InputError, match="row 2 of the file"):
         read(save(answers, under_header=[first]))
+
+
+@pytest.mark.parametrize("items", [4, 7])
+@pytest.mark.parametrize("filler", ["", "Response"])
+def test_a_header_of_two_rows_names_every_column(read, same, answers, items, filler):
+    names = list(answers.columns)
+    header = [[*names[:items], "¿Cuántos conoce?", *[""] * (8 - items)], [filler] * items + names[items:]]
+    Path("survey.csv").write_text(
+        "".join(",".join(row) + "\n" for row in header) + answers.to_csv(index=False, header=False), "utf-8"
+    )
+    survey = read("survey.csv")
+    same(survey)
+    assert list(survey.data.columns) == names
+
+
+def test_a_banner_over_a_whole_header_names_nothing(read, answers):
+    Path("survey.csv").write_text("Design,,,,Known,,,Hidden,\n" + answers.to_csv(index=False), "utf-8")
+    assert list(read("survey.csv").data.columns) == list(answers.columns)
+
+
+@pytest.mark.parametrize("form", ["How many {} do you know?", "ard/{}", "q12_{}", "Combien de {}, environ ?"])
+def test_a_column_that_holds_a_name_among_other_words_is_suggested(read, answers, form):
+    answers.rename(columns=lambda name: name if name == "id" else form.format(name)).to_csv("survey.csv", index=False)
+    with pytest.raises(InputError, match=f"no column 'teachers'.*Did you mean '{re.escape(form.format('teachers'))}'"):
+        read("survey.csv")
+
+
+@pytest.mark.parametrize(
+    "reshape", [lambda frame: frame.melt(["id", "region", "village", "weight"]), lambda frame: frame.T]
+)
+def test_names_down_a_column_are_refused_as_long_form(read, answers, reshape):
+    reshape(answers).to_csv("survey.csv")
+    with pytest.raises(InputError, match="one row per respondent"):
+        read("survey.csv")
+
+
+@pytest.mark.parametrize(
+    ("written", "read_as"),
+    [
+        (["1.1", "1.10", "2"], ["1.1", "1.10", "2"]),
+        (["1.2", "1.10", "1.11"], ["1.2", "1.10", "1.11"]),
+        (["1.50", "2.25", "3.00"], [1.5, 2.25, 3]),
+        (["1", "1.0", "2.25"], [1, 1, 2.25]),
+    ],
+)
+def test_codes_stay_text_and_figures_become_numbers(read, answers, written, read_as):
+    answers.assign(other=written * 20).to_csv("survey.csv", index=False)
+    assert read("survey.csv").data["other"].tolist()[:3] == read_as

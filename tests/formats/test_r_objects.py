@@ -1,5 +1,7 @@
 """Files that R itself writes."""
 
+import gzip
+import re
 import subprocess
 
 import numpy as np
@@ -43,6 +45,16 @@ saveRDS(change(region = c(d$region[1:30], iconv(d$region[31:60], "UTF-8", "latin
 haven::write_sas(setNames(d, sub("named_.*", "zoe", names(d))), "survey.sas7bdat")
 
 sizes <- setNames(c(18400, 9250, 12700), names(d)[5:7])
+saveRDS(tapply(sizes, names(sizes), sum), "tapply.rds")
+saveRDS(xtabs(sizes ~ names(sizes)), "xtabs.rds")
+saveRDS(rowsum(sizes, names(sizes)), "rowsum.rds")
+times <- change(zoned = as.POSIXct("2024-03-04", tz = "Africa/Nairobi"), local = as.POSIXct("2024-03-04"))
+times$parts <- strptime(rep("2024-03-04", 60), "%Y-%m-%d", tz = "America/Lima")
+attr(times$nurses, "label") <- "Infirmi\u00e8res"
+attr(times, "variable.labels") <- c("", "", "", "", "Teachers")
+saveRDS(times, "times.rds")
+writeBin(serialize(change(odd = c("why?\\? 'a'", "", NA)), NULL, xdr = FALSE), "little.rds")
+saveRDS(change(odd = c("why?\\? 'a'", "", NA), root = 1i, gap = c(NA, Inf, NaN)), "hex.rds", ascii = NA)
 fit <- glm(teachers ~ nurses, poisson, d)
 compiled <- compiler::cmpfun(function(x, ...) for (i in x) if (i) stats::sd(i) else function(y = 1) y)
 things <- list(as.raw(1:3), mean, new.env(), as.environment("package:stats"), quote(a + b), 1:1e9, "\xff")
@@ -50,7 +62,8 @@ thing <- setClass("Thing", representation(a = "numeric"))(a = 1)
 unbound <- (function(x) environment())(stop("never forced"))
 rm(.__C__Thing)
 for (i in 1:1200) assign(paste0("x", i), i)
-rm(gaps, native)
+rm(gaps, native, times)
+save.image("ascii.RData", ascii = TRUE)
 save.image("workspace.RData")
 """
 
@@ -74,8 +87,37 @@ def test_forms_of_an_rds_file(read, same, r_file, name):
     same(read(r_file(f"{name}.rds")))
 
 
-def test_a_workspace_of_models_and_functions_with_the_sizes_as_a_vector(read, same, r_file):
-    same(read(r_file("workspace.RData"), known=r_file("workspace.RData")))
+@pytest.mark.parametrize("name", ["little", "hex"])
+def test_the_other_ways_of_spelling_numbers_and_text(read, same, r_file, name):
+    survey = read(r_file(f"{name}.rds"))
+    same(survey)
+    assert survey.data["odd"].fillna("NA").tolist()[:3] == ["why?\\? 'a'", "", "NA"]
+
+
+@pytest.mark.parametrize("name", ["workspace", "ascii"])
+def test_a_workspace_of_models_and_functions_with_the_sizes_as_a_vector(read, same, r_file, name):
+    same(read(r_file(f"{name}.RData"), known=r_file(f"{name}.RData")))
+
+
+@pytest.mark.parametrize("name", ["tapply", "xtabs", "rowsum"])
+def test_sizes_that_r_summed(read, r_file, declaration, name):
+    assert read(r_file("bare.rds"), known=r_file(f"{name}.rds")).known == declaration["known"]
+
+
+def test_times_are_as_r_shows_them_and_variable_labels_are_found(read, r_file):
+    survey = read(r_file("times.rds"), labels="file")
+    assert (survey.data[["zoned", "local", "parts"]] == pd.Timestamp("2024-03-04")).all(axis=None)
+    assert survey.labels == {"teachers": "Teachers", "nurses": "Infirmières"}
+
+
+def test_a_column_that_came_from_arrow(read, same, r_file):
+    """R stores such a column as its class, the plain vector, and its attributes."""
+    text = r_file("ascii.rds").read_bytes()
+    text = gzip.decompress(text) if text.startswith(b"\x1f") else text
+    column = re.search(rb"\n14\n60\n(.*\n){60}", text)[0]
+    kind = b"\n238\n2\n1\n262153\n23\narrow::array_dbl_vector\n2\n1\n262153\n5\narrow\n2\n13\n1\n14\n254"
+    r_file("arrow.rds").write_bytes(text.replace(column, kind + column + b"254\n"))
+    same(read(r_file("arrow.rds")))
 
 
 def test_two_columns_of_one_name_are_refused(read, r_file):

@@ -22,22 +22,11 @@ from nsumnet.tables.columns import refuse_long_form, typed
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many, possible_names, split_lists
 from nsumnet.tables.numbers import is_blank
-from nsumnet.tables.table import Request, Table
+from nsumnet.tables.table import Request, Table, check_options
 
 __all__ = ["read_survey"]
 
 _COUNTS = ("known", "hidden", "degree")
-
-
-def _check_options(path: Any, encoding: str | None, decimal: str | None) -> None:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"read_survey takes a file's path, not {type(path).__name__}. For a data frame, use Survey.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"{option('decimal')} must be '.' or ',', not {quote(decimal)}.")
-    try:
-        "a".encode("utf-8" if encoding is None else encoding)
-    except (LookupError, TypeError, ValueError) as error:
-        raise InputError(f"{option('encoding')} is {quote(encoding)}. Name one such as cp1252 or cp1251.") from error
 
 
 def _words(known: Any, sheet: str | None, encoding: str | None) -> list[Any]:
@@ -102,7 +91,9 @@ def read_survey(
         decimal: "." or ",", for numbers such as 12.700 whose column does not show which is meant.
     """
     given = keywords_among(locals())
-    _check_options(path, encoding, decimal)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read_survey takes a file's path, not {type(path).__name__}. For a data frame, use Survey.")
+    check_options(encoding, decimal)
     reading = {"encoding": encoding, "decimal": decimal}
     hidden, degree, population = one_or_many(hidden), one_or_many(degree), read_population(population)
     if isinstance(replicate_weights, Iterator):

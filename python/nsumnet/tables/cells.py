@@ -95,16 +95,16 @@ def to_table(
     if not head:
         raise InputError(f"{path} is empty, or its first {HEAD} rows are. Give it a header and rows of data.")
     limits.check_shape(1, max(len(row) for _, row in head), str(path))
-    names, start, main, stop = find_header([row for _, row in head], request)
-    notes = [f"The table in {path} starts in row {head[start][0]}; the text above it was not read."] if start else []
-    if stop - start > 1:
-        notes.append(f"The header of {path} takes rows {head[start][0]} to {head[stop - 1][0]}, which are not data.")
-    below = [row for _, row in head[main + 1 :]]
-    if row_names and {len(row) for row in below} == {len(names) + 1} and any(is_filled(row[-1]) for row in below):
+    names, header = find_header([row for _, row in head], request)
+    first, last, rest = head[header[0]][0], head[header[-1]][0], head[header.stop :]
+    notes = [f"The table in {path} starts in row {first}; the text above it was not read."] if header[0] else []
+    if last > first:
+        notes.append(f"The header of {path} takes rows {first} to {last}, which are not data.")
+    if row_names and {len(row) for _, row in rest} == {len(names) + 1} and any(is_filled(row[-1]) for _, row in rest):
         names.insert(0, "")
         notes.append(f"The header of {path} is one cell short, so its first column is read as row names.")
     wanted = range(len(names)) if length is None else request.wanted(names, length)
     body = _Body(names, request)
-    frame = _frame(body.rows(chain(head[stop:], rows), head[main][0]), names, wanted, str(path))
+    frame = _frame(body.rows(chain(rest, rows), last), names, wanted, str(path))
     unread = {at: names[at] for at in sorted(set(range(len(names))).difference(wanted))}
     return Table(frame, notes + body.notes(), unread=unread)

@@ -1,23 +1,17 @@
 """Which of the first rows of a text file or a sheet are its header, and what they call each column."""
 
+import re
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any
 
 from nsumnet.tables.names import fold
 from nsumnet.tables.numbers import is_blank, is_number
 from nsumnet.tables.table import Request, Row
 
-_MOST_EXTRA_ROWS = 4
+_MOST_ROWS = 5
+_BAND = re.compile(r"[\W_]*\d[\W\d_]*")
 # What SurveyMonkey puts under a question that has no items.
 _NO_NAME = ("", "Response", "Open-Ended Response")
-
-
-class Header(NamedTuple):
-    names: list[str]
-    # Among the first rows: where it starts, its main row, and where the body starts.
-    start: int
-    main: int
-    stop: int
 
 
 def is_filled(cell: Any) -> bool:
@@ -49,36 +43,27 @@ def _main_row(head: list[Row], request: Request) -> int:
     return next(at for at, width in enumerate(widths) if width > max(widths) / 2)
 
 
-def _describes_columns(row: Row, used: list[int], answers: list[Row]) -> bool:
-    """A row of words alone, of which those in the columns in use are not among the answers below."""
-    words = {at: row[at] for at in used if at < len(row) and not is_blank(row[at])}
-    recurs = any(at < len(other) and other[at] == word for other in answers for at, word in words.items())
-    # An answer may be a band, such as 2-4, while a row of units may have a dash for none.
-    return _is_words(row) and bool(words) and not recurs and not any(map(_is_figure, words.values()))
+def _describes_columns(row: Row, header: Row, answers: list[Row], request: Request) -> bool:
+    """Words alone, of which those in the columns in use are not bands such as 2-4, and do not recur as answers."""
+    used = [at for at, name in enumerate(header[: len(row)]) if name in request.expected and not is_blank(row[at])]
+    are_answers = (_BAND.fullmatch(row[at]) or any(other[at : at + 1] == [row[at]] for other in answers) for at in used)
+    return _is_words(row) and bool(used or request.matches(row)) and not any(are_answers)
 
 
-def _is_figure(word: str) -> bool:
-    return any(map(str.isdigit, word)) and not any(map(str.isalpha, word))
-
-
-def find_header(head: list[Row], request: Request) -> Header:
-    """Rows of words next to the main one belong to it: a question's wording, import IDs, or the items of a grid."""
+def find_header(head: list[Row], request: Request) -> tuple[list[str], range]:
+    """The columns' names, and the rows that hold them: the main one, and any rows of words next to it."""
     main = _main_row(head, request)
-    names = [as_text(cell) for cell in head[main]]
+    names, stop = [as_text(cell) for cell in head[main]], main + 1
     if request.keyed:
-        return Header(names, main, main, main + 1)
-    used, stop = [at for at, name in enumerate(names) if name in request.expected], main + 1
-    while stop < min(main + 1 + _MOST_EXTRA_ROWS, len(head) - 1) and _describes_columns(
-        head[stop], used, head[stop + 1 :]
+        return names, range(main, stop)
+    while stop < min(main + _MOST_ROWS, len(head) - 1) and _describes_columns(
+        head[stop], names, head[stop + 1 :], request
     ):
         stop += 1
-    above = head[main - 1] if main and _is_words(head[main - 1]) else []
-    above = above if filled(above) > 1 or request.matches(above) else []
+    has_upper = main > 0 and _is_words(head[main - 1]) and filled(head[main - 1]) > 1
     lacking = request.expected.positions.keys() - set(map(fold, names))
-    for at, (name, *others) in enumerate(
-        list(zip_longest(names, above, *head[main + 1 : stop], fillvalue=""))[: len(names)]
-    ):
-        sought = [other for other in others if fold(other) in lacking and name not in request.expected]
-        names[at] = sought[0] if sought else others[0] if name in _NO_NAME and others[0] else name
-    is_used = any(cell and cell == name != own for cell, name, own in zip(above, names, head[main], strict=False))
-    return Header(names, main - is_used, main, stop)
+    others = zip_longest(head[main - 1] if has_upper else (), *head[main + 1 : stop], fillvalue="")
+    for at, (name, cells) in enumerate(zip(names, others, strict=False)):
+        if name not in request.expected:
+            names[at] = next((cell for cell in cells if fold(cell) in lacking), (name in _NO_NAME and cells[0]) or name)
+    return names, range(main - has_upper, stop)

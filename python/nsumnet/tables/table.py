@@ -51,8 +51,10 @@ class Request:
 
     def wanted(self, names: Sequence[str], rows: int) -> Sequence[int]:
         """Of a large table: columns whose names start or end as expected, and some at each end, where ids are."""
-        if self.only is not None or not self.lean or (rows * len(names) <= _MANY_CELLS and len(names) <= _MANY_COLUMNS):
-            return range(len(names)) if self.only is None else self.only
+        if self.only is not None:
+            return self.only
+        if not self.lean or (rows * len(names) <= _MANY_CELLS and len(names) <= _MANY_COLUMNS):
+            return range(len(names))
         sought, ends = tuple(self.expected.positions), min(50, _MANY_CELLS // max(2 * rows, 1))
         return [
             at
@@ -66,9 +68,9 @@ class Request:
     def fits(self, head: Sequence[Row]) -> bool:
         """A survey has the expected names along a row. A keyed table has a name, or that and its code, by a number."""
         most = max(map(self.matches, head), default=0)
-        return (
-            most <= 2 and any(map(self.is_entry, head)) if self.keyed else most >= min(2, len(self.expected.positions))
-        )
+        if self.keyed:
+            return most <= 2 and any(map(self.is_entry, head))
+        return most >= min(2, len(self.expected.positions))
 
     def choose(self, heads: Mapping[str, Sequence[Row]]) -> tuple[str, list[str]]:
         """The table that the user named, or the only one that fits: another wave must not be read by accident."""
@@ -111,10 +113,8 @@ class Table:
     @property
     def names(self) -> list[str]:
         """Of all the file's columns, read or not."""
-        read = map(str, self.frame.columns)
-        return [
-            self.unread[at] if at in self.unread else next(read) for at in range(self.frame.shape[1] + len(self.unread))
-        ]
+        read, width = map(str, self.frame.columns), self.frame.shape[1] + len(self.unread)
+        return [self.unread[at] if at in self.unread else next(read) for at in range(width)]
 
     def unused_weights(self) -> list[str]:
         if self.weighted_by is None:
@@ -128,6 +128,15 @@ class Table:
         """A number beside several rows may be that of each, or of all together."""
         if name in self.merged:
             raise InputError(f"Column {quote(name)} has merged cells. Unmerge them, and give each row its own number.")
+
+
+def check_options(encoding: str | None, decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"{option('decimal')} must be '.' or ',', not {quote(decimal)}.")
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{option('encoding')} is {quote(encoding)}. Name one such as cp1252 or cp1251.") from error
 
 
 @contextmanager
