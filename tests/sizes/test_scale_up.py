@@ -42,7 +42,7 @@ def test_the_printed_answer_leads_and_only_models_asked_for_show_their_intervals
         return fit.to_string().split("\n\n"), f"{killworth['estimate']:,.0f}", f"{killworth['upper']:,.0f}"
 
     for models, shows_limits in ((None, False), (["killworth", "field"], True)):
-        (_, answer, _, _proportions, _, others, *_), estimate, upper = blocks(models=models)
+        (_, answer, _, others, *_), estimate, upper = blocks(models=models)
         assert [" field " in line for line in answer.splitlines()[1:]] == [True] * 3
         assert (estimate in others, upper in others) == (True, shows_limits)
     (_, answer, *_), _, upper = blocks(models=["standard", "killworth"])

@@ -107,7 +107,7 @@ def test_people_see_labels_and_proportions_and_programs_see_names(example):
         text in fit.to_string() for text in ("men who have sex with men", "1.7% of adult men", "of 5,000 people")
     )
     assert fit.plot().axes[0].get_yticklabels()[0].get_text() == "female sex workers"
-    assert any("upper limit for 'inject_drugs' is above its denominator" in note for note in fit.notes)
+    assert any("interval for 'inject_drugs' passes its denominator" in note for note in fit.notes)
     assert list(map(percentage, [0.0004, 0.00000123, 0.1, 1.234])) == ["0.04%", "0.00012%", "10%", "120%"]
 
 

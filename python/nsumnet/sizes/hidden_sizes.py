@@ -14,7 +14,7 @@ from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sizes.draws import dependence_table, joint_draws
-from nsumnet.sizes.layout import SEEN, estimates_alone, proportion_table, seen_line, size_table, sizes_chart
+from nsumnet.sizes.layout import SEEN, estimates_alone, line, seen_line, size_table, sizes_chart
 from nsumnet.sizes.methods import DEFAULT
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ SIZE_COLUMNS = (
     *("level", "respondents", "ties", "visibility", "status", "widened"),
     *("proportion", "proportion_lower", "proportion_upper"),
 )
+MOST_COMPARED = 6  # groups whose other estimates still fit on a screen
+OTHER_MODELS = "The other models' estimates are in the table for programs: .sizes, or --format csv."
 GROUP_COLUMNS = [
     *("group", "label", "alike", "corrected", "visibility", "visibility_lower", "visibility_upper"),
     *("denominator", "denominator_name"),
@@ -153,27 +155,23 @@ class Estimates(Displayed):
         title = f"Without a visibility, these are {SEEN}" if len(self._only_seen()) else ""
         return draw(sizes_chart(self.sizes, self._reported, self.labels, before, title))
 
-    def _answer_tables(self, sizes: pd.DataFrame) -> list[Table]:
-        tables = [size_table("Hidden group sizes, in people", sizes, self.labels, self._reported)]
-        if len(only_seen := self._only_seen()):
-            tables.append(seen_line(only_seen, len(self._groups)))
-        if len(before := self._before_visibility(list(sizes["model"]))):
-            tables.append(size_table("Before the correction for visibility", before, self.labels, None))
-        if sizes["proportion"].notna().any():
-            tables.append(proportion_table(sizes.dropna(subset="proportion"), self.groups))
-        return tables
+    def _size_table(self, title: str, sizes: pd.DataFrame) -> Table:
+        return size_table(title, sizes, self._before_visibility(list(sizes["model"])), self.groups, self._reported)
 
     def _tables(self) -> list[Table]:
         """The answer leads. Models that nobody asked for by name follow in brief."""
         span, sizes = f"{self._level * 100:g}% interval", self.sizes
         leading = sizes["model"] == self._reported if self._reported else sizes["model"].notna()
-        tables = self._answer_tables(sizes[leading])
+        tables = [self._size_table("Hidden group sizes, in people", sizes[leading])]
+        if len(only_seen := self._only_seen()):
+            tables.append(seen_line(only_seen, len(self._groups)))
         mean = self.degree[self.degree["parameter"] == "mean"]
         if tuple(self._answers) == DEFAULT and self._reported:
-            tables.append(estimates_alone(sizes[~leading], self.labels))
+            fits = len(self._groups) <= MOST_COMPARED
+            tables.append(estimates_alone(sizes[~leading], self.labels) if fits else line(OTHER_MODELS))
             mean = mean[mean["model"] == self._reported]
         elif not leading.all():
-            tables.append(size_table("Other models, for comparison", sizes[~leading], self.labels, None))
+            tables.append(self._size_table("Other models, for comparison", sizes[~leading]))
 
         if len(mean):
             cells = [

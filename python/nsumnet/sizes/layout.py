@@ -9,13 +9,14 @@ import pandas as pd
 
 from nsumnet.output.charts import GREY, PALETTE, Chart, Intervals, Mark, Scale
 from nsumnet.output.display import Table, interval, people
+from nsumnet.output.wording import listing
 
 __all__ = [
     "SEEN",
     "estimates_alone",
+    "line",
     "of_whom",
     "percentage",
-    "proportion_table",
     "seen_line",
     "size_table",
     "sizes_chart",
@@ -41,15 +42,23 @@ def _span(sizes: pd.DataFrame) -> str:
     return f"{sizes['level'].iloc[0] * 100:g}% interval"
 
 
-def size_table(title: str, sizes: pd.DataFrame, labels: Mapping[str, str], reported: str | None) -> Table:
-    cells = []
-    for group, rows in sizes.groupby("group", sort=False):
-        for position, row in enumerate(rows.itertuples()):
-            mark = "<- report" if row.model == reported and row.status != "out_of_range" else ""
-            limits = interval(people(row.lower), people(row.upper))
+def size_table(
+    title: str, sizes: pd.DataFrame, uncorrected: pd.DataFrame, groups: pd.DataFrame, reported: str | None
+) -> Table:
+    """The rows of `uncorrected` follow their group's."""
+    rows, cells = pd.concat([sizes.assign(before=False), uncorrected.assign(before=True)]), []
+    for group in groups.itertuples():
+        for position, row in enumerate(rows[rows["group"] == group.group].itertuples()):
+            is_answer = row.model == reported and row.status != "out_of_range"
+            mark = "before visibility" if row.before else "<- report" * is_answer
             remark = ", ".join(filter(None, [mark, "widened" * row.widened, REMARKS[row.status]]))
-            cells.append(["" if position else labels[str(group)], row.model, people(row.estimate), limits, remark])
-    return Table(title, ["group", "model", "estimate", _span(sizes), ""], "llrrl", cells)
+            numbers = people(row.estimate), interval(people(row.lower), people(row.upper))
+            proportion = f"{percentage(row.proportion)} {of_whom(group)}" if row.proportion >= 0 else ""
+            cells.append(["" if position else group.label, row.model, *numbers, proportion, remark])
+    header = ["group", "model", "estimate", _span(sizes), "proportion", ""]
+    if sizes["proportion"].isna().all():
+        return Table(title, [*header[:4], ""], "llrrl", [[*row[:4], row[5]] for row in cells])
+    return Table(title, header, "llrrll", cells)
 
 
 def estimates_alone(sizes: pd.DataFrame, labels: Mapping[str, str]) -> Table:
@@ -58,25 +67,15 @@ def estimates_alone(sizes: pd.DataFrame, labels: Mapping[str, str]) -> Table:
     return Table("Other models' estimates, for comparison", ["group", *models], "l" + "r" * len(models), cells)
 
 
-def proportion_table(sizes: pd.DataFrame, groups: pd.DataFrame) -> Table:
-    cells = [
-        [
-            "" if position else group.label,
-            row.model,
-            f"{percentage(row.proportion)} {of_whom(group)}",
-            interval(percentage(row.proportion_lower), percentage(row.proportion_upper)),
-        ]
-        for group in groups.itertuples()
-        for position, row in enumerate(sizes[sizes["group"] == group.group].itertuples())
-    ]
-    return Table("As proportions", ["group", "model", "estimate", _span(sizes)], "lllr", cells)
+def line(text: str) -> Table:
+    """A sentence among tables."""
+    return Table("", [], "l", [[part] for part in textwrap.wrap(text, 120)])
 
 
-def seen_line(unseen: pd.Series, groups: int) -> Table:
+def seen_line(labels: pd.Series, groups: int) -> Table:
     """What the numbers are, for the groups of these labels."""
-    which = "These are" if len(unseen) == groups else f"For {'; '.join(unseen)}, these are"
-    line = f"{which} {SEEN}. A whole group may be far larger, or smaller."
-    return Table("", [], "l", [[part] for part in textwrap.wrap(line, 120)])
+    which = "These are" if len(labels) == groups else f"For {listing(labels)}, these are"
+    return line(f"{which} {SEEN}. A whole group may be far larger, or smaller.")
 
 
 def sizes_chart(

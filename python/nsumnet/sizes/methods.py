@@ -22,9 +22,10 @@ from nsumnet.output.wording import listing, option, quote
 from nsumnet.overdispersed.completion import FEWEST, completions_and_notes
 from nsumnet.overdispersed.open_bands import MOSTLY, open_band_notes, open_shares
 from nsumnet.quantiles.answer import Answer, Request
-from nsumnet.quantiles.levels import bounds_reached, interval_levels
+from nsumnet.quantiles.levels import bounds_reached, interval_levels, probabilities_for
 from nsumnet.quantiles.pooling import pool
 from nsumnet.sampling.sample import Sample
+from nsumnet.sizes.stated_scale import by_stated_degrees
 
 __all__ = ["Method", "Models", "Network", "merged_notes", "resolve", "set_completions"]
 
@@ -33,17 +34,24 @@ Choice = str | os.PathLike[str] | Estimator
 Models = Choice | Iterable[Choice] | None
 
 DEFAULT = (*SHIPPED, "killworth")
-MOST_NAMED = 50
+STATED_DEFAULT = ("field", "killworth")  # where no known group sets the scale
 
 
 def _named(groups: Iterable[str]) -> str:
-    return listing(map(quote, groups), MOST_NAMED)
+    return listing(map(quote, groups))
 
 
 def _remedy(sample: Sample, lacking: str) -> str:
     if sample.looks_coded:
         return f"The answers look like codes for bands: declare them in {option('bands')}."
-    return f"To train a network for this survey, give nsumnet.train a {lacking} that covers it (docs/training.md)."
+    return f"Give nsumnet.train a {lacking} that covers it (docs/training.md)."
+
+
+def _needs_known_groups(request: Request) -> Answer:
+    groups = len(request.groups)
+    note = "Warning: no number from {model}, for want of known groups. With stated degrees, use field and killworth."
+    probabilities = probabilities_for(request.level)
+    return Answer(probabilities, np.full((groups, len(probabilities)), np.nan), {}, ["out_of_range"] * groups, [note])
 
 
 def set_completions(request: Request, completed: Sequence[Sample], notes: Iterable[str]) -> None:
@@ -66,10 +74,15 @@ def _pooled(method: Method, sample: Sample, request: Request, most: int | None =
     return replace(answer, status=status, notes=[drawn, *notes, *answer.notes])
 
 
+def _nuts(sample: Sample, request: Request) -> Answer:
+    # Each completion takes as long as a whole survey.
+    return _needs_known_groups(request) if sample.stated else _pooled(nuts, sample, request, most=FEWEST)
+
+
 BASELINES: dict[str, Method] = {
     "killworth": partial(_pooled, killworth),
     "pimle": partial(_pooled, pimle),
-    "nuts": partial(_pooled, nuts, most=FEWEST),  # each completion takes as long as a whole survey
+    "nuts": _nuts,
 }
 
 
@@ -84,6 +97,8 @@ class Network:
         return trained_part(self.estimator)
 
     def __call__(self, sample: Sample, request: Request) -> Answer:
+        if sample.stated and not (self.trained.shipped and self.trained.built_in == "field"):
+            return _needs_known_groups(request)
         return _pooled(self._exact, sample, request)
 
     def _exact(self, sample: Sample, request: Request) -> Answer:
@@ -93,6 +108,8 @@ class Network:
                 f"The {estimator.name} network has no interval of level {request.level:g}. "
                 f"Use {', '.join(map(str, levels))}."
             )
+        if sample.stated:
+            return by_stated_degrees(sample)
         posterior = self.trained.posterior(sample, request.cache)
         parameters = {name: np.exp(q) if name == "mean" else q for name, q in posterior.targets.items()}
         status = ["out_of_range"] * len(request.groups)

@@ -16,7 +16,7 @@ from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sizes.factors import Factor
 from nsumnet.sizes.hidden_sizes import Estimates, Group
 from nsumnet.sizes.layout import SEEN
-from nsumnet.sizes.methods import Method, Models, Network, merged_notes, resolve
+from nsumnet.sizes.methods import DEFAULT, STATED_DEFAULT, Method, Models, Network, merged_notes, resolve
 from nsumnet.sizes.shared_errors import correlations
 from nsumnet.sizes.visibility import Visibilities, Visibility, read_visibility
 from nsumnet.sizes.widening import declared_alike, vouched_for
@@ -31,9 +31,8 @@ FIELD_NOTE = (
 )
 NARROW_NOTE = "The intervals of {model} assume that no group is misreported, and are far too narrow on real surveys."
 UNEVEN_NOTE = (
-    "The intervals of {model} cover sampling error alone: they are for the ratio of ties that the whole population "
-    "would report. Groups are also over- or under-reported as a whole, which matters far more to a size; for that, "
-    "report field."
+    "The intervals of {model} cover sampling error alone. Groups are also misreported as a whole, which matters far "
+    "more to a size: for that, report field."
 )
 
 
@@ -72,8 +71,8 @@ def _on_visibility(groups: Sequence[Group], visible: Mapping[int, Visibility], m
     notes = []
     if only_seen := [quote(group.group) for group in groups if not (group.alike or group.corrected)]:
         notes.append(
-            f"With no {option('visibility')}, the numbers for {listing(only_seen, 10)} are {SEEN}. If only "
-            "1/10 of ties are seen, a group is ten times as large. The numbers can also be too high (docs/stigma.md)."
+            f"With no {option('visibility')}, the numbers for {listing(only_seen, 4)} are {SEEN}. "
+            "They can also be too high (docs/stigma.md)."
         )
     for k, one in visible.items():
         name, (size, lower, upper) = quote(groups[k].group), map(people, before[k])
@@ -89,13 +88,13 @@ def _on_visibility(groups: Sequence[Group], visible: Mapping[int, Visibility], m
 
 
 def _on_denominators(groups: Sequence[Group], sizes: Array) -> list[str]:
-    return [
-        f"Warning: the {'estimate' if size > group.denominator else 'upper limit'} for {quote(group.group)} is above "
-        f"its denominator of {group.denominator:,.0f}, and is not capped there. Check {option('denominators')}"
-        f"{' and its visibility' if group.corrected else ''}."
-        for group, (size, _, upper) in zip(groups, sizes, strict=True)
-        if np.fmax(size, upper) > group.denominator
-    ]
+    highest = np.fmax.reduce(sizes, axis=1)
+    above = [quote(group.group) for group, size in zip(groups, highest, strict=True) if size > group.denominator]
+    note = (
+        f"Warning: the interval for {listing(above)} passes its denominator, and is not capped there. "
+        f"Check {option('denominators')} and any visibility."
+    )
+    return [note] if above else []
 
 
 def estimate(
@@ -112,7 +111,8 @@ def estimate(
     models: names ("field", "standard", "sbm", "latent", "recall", "killworth", "pimle", "nuts"), estimators, or paths
         of saved ones. The default is the first six. Report `field`: where the known groups cannot vouch for a hidden
         one, its interval is widened to the track record of real surveys, unless the survey declares them `alike`.
-        "uneven" is for sampling error alone, under heavy-tailed answers.
+        "uneven" is for sampling error alone, under heavy-tailed answers. With stated degrees and no known groups, the
+        default is `field`, which is then Killworth's ratio, always widened, and `killworth`.
     level: of the intervals; 0.5, 0.8, 0.9 or 0.95 for a shipped network.
     visibility: by hidden group, the share of ties whose membership the respondent knows of, relative to the known
         groups: a number, (value, lower, upper) with a 95% interval, a result of `measure_visibility` or its table, or
@@ -125,7 +125,10 @@ def estimate(
         raise InputError("The survey has no hidden group to estimate. Name at least one column in hidden (--hidden).")
     replicates = whole_number("replicates", replicates, 2, MOST_REPLICATES)
     request = Request(survey.hidden, checked_level(level), replicates, checked_seed(seed))
-    visible, methods = read_visibility(visibility, survey.hidden), resolve(models)
+    visible, methods = (
+        read_visibility(visibility, survey.hidden),
+        resolve(models, STATED_DEFAULT if sample.stated else DEFAULT),
+    )
 
     unadjusted = {name: method(sample, request) for name, method in methods.items()}
     answers = dict(unadjusted)
@@ -155,6 +158,6 @@ def estimate(
         *_on_denominators(groups, after),
         *merged_notes({name: answer.notes for name, answer in answers.items()}),
     ]
-    biased = {name for name, family in families.items() if family == "field"}
+    biased = {name for name, family in families.items() if family == "field" and not sample.stated}
     correlate = partial(correlations, sample, unadjusted, answers, biased, request.seed)
     return Estimates(answers, uncorrected, groups, survey.population, request.level, notes, reported, correlate)

@@ -19,7 +19,7 @@ from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.curve import correlation_of
 from nsumnet.sampling.sample import Sample
 
-__all__ = ["correlations", "shares_of_total"]
+__all__ = ["correlations", "poisson_variance", "shares_of_total"]
 
 # With this many design degrees of freedom, a correlation seen in the answers counts for half.
 HALF_TRUSTED = 15
@@ -32,7 +32,7 @@ def shares_of_total(counts: Array, weights: Array) -> Array:
     return weighted / np.maximum(weighted.sum(axis=1, keepdims=True), 1e-300)
 
 
-def _poisson_variance(counts: Array, weights: Array) -> Array:
+def poisson_variance(counts: Array, weights: Array) -> Array:
     """(G,) of the log of each weighted total."""
     totals = counts @ weights
     return np.divide(counts @ weights**2, totals**2, out=np.full(len(counts), NO_TIES, float), where=totals > 0)
@@ -58,7 +58,7 @@ def _covariance(sample: Sample, biased: bool) -> Array:
     # A group's scale comes from those who answered for it.
     scale = shares_of_total(np.isfinite(sample.hidden), omega @ shares_of_total(sample.known, weights))
     observed = sampling.covariance(shares_of_total(hidden, weights) - scale)
-    poisson = np.diag(_poisson_variance(hidden, weights)) + omega**2 @ _poisson_variance(sample.known, weights)
+    poisson = np.diag(poisson_variance(hidden, weights)) + omega**2 @ poisson_variance(sample.known, weights)
     reporting = spread**2 * (np.eye(len(hidden)) + omega @ omega)
     return poisson + _beyond(observed, poisson, sampling.degrees_of_freedom) + reporting
 

@@ -7,6 +7,8 @@ they vary, and some lie on each side of the estimate. Where they did not, real g
 
 so each quantile moves out to that distribution's, if it is not there already. data-raw/track_record.py derives
 RECORD_SD, and scores the rule.
+
+With stated degrees there are no known groups to vouch at all. That error is then added to the sampling error.
 """
 
 import math
@@ -40,7 +42,9 @@ RECORD_FACTOR = math.exp(RECORD_SD * NormalDist().inv_cdf(0.975))  # each way, a
 LEAST_FACTOR = 4
 LEAST_EACH_SIDE = 2
 
-MOST_NAMED = 10
+MOST_NAMED = 3
+LONGEST_REASONS = 100  # characters, for the warning to stay within two lines
+CAPPED = "Under {model}, the widened interval for {groups} is capped at the population."
 
 
 @dataclass(frozen=True)
@@ -88,13 +92,13 @@ def _names(groups: Sequence[str]) -> str:
     return listing(map(quote, groups), MOST_NAMED)
 
 
-def _reasons(doubts: Mapping[str, Doubt]) -> str:
+def _reasons(doubts: Mapping[str, Doubt]) -> list[str]:
     """Each reason once, after the groups that it holds for."""
     sharers: dict[str, list[str]] = {}
     for group, one in doubts.items():
         for reason in one.reasons:
             sharers.setdefault(reason, []).append(group)
-    return "; nor for ".join(f"{_names(groups)}: {reason}" for reason, groups in sharers.items())
+    return [f"{_names(groups)}: {reason}" for reason, groups in sharers.items()]
 
 
 def _advice(doubts: Mapping[str, Doubt], sizes: Mapping[str, float]) -> str:
@@ -110,21 +114,48 @@ def _advice(doubts: Mapping[str, Doubt], sizes: Mapping[str, float]) -> str:
 
 
 def _consequence(doubted: Sequence[str], widened: Sequence[str], widens: bool) -> str:
-    record = f"the track record of real surveys (at 95%, a factor of {RECORD_FACTOR:.1f} each way)"
+    record = f"the track record (a factor of {RECORD_FACTOR:.1f})"
     if not widens:
-        return f"Your own network's intervals are not widened, and may be too narrow: compare them with {record}."
+        return f"Your own network's intervals are not widened: compare them with {record}."
     if not widened:
-        return f"The intervals already reach {record}, so they stand."
-    which = "So the intervals are" if len(widened) == len(doubted) else "Those that were narrower are"
-    return f"{which} widened to {record}. The estimates do not move."
+        return f"The intervals already reach {record}."
+    return f"{'So the intervals' if len(widened) == len(doubted) else 'Narrower intervals'} are widened to {record}."
+
+
+def _on_doubts(doubts: Mapping[str, Doubt], consequence: str) -> list[str]:
+    opening, reasons = "Warning: under {model}, the survey cannot vouch for", _reasons(doubts)
+    if len(together := "; nor for ".join(reasons)) <= LONGEST_REASONS:
+        return [f"{opening} {together}. {consequence}"]
+    return [f"{opening} {_names(list(doubts))}. {consequence}", *(f"The doubt about {one}." for one in reasons)]
+
+
+def _for_stated_scale(answer: Answer, groups: Sequence[str]) -> Answer:
+    """From an answer that holds sampling error alone."""
+    estimates, scores = answer.prevalence[:, [len(answer.probabilities) // 2]], normal_scores(answer.probabilities)
+    reach = np.hypot(np.log(answer.prevalence / estimates), RECORD_SD * scores)
+    wider = estimates * np.exp(np.sign(scores) * reach)
+    capped = wider[:, -1] > 1
+    notes = [
+        "Warning: under {model}, no known group vouches for the stated degrees, which set the scale. So Killworth's "
+        f"ratio is widened at least to the track record (a factor of {RECORD_FACTOR:.1f})."
+    ]
+    if capped.any():
+        names = _names([group for group, cut in zip(groups, capped, strict=True) if cut])
+        notes.append(CAPPED.replace("{groups}", names))
+    status = ["at_bound" if cut else one for one, cut in zip(answer.status, capped, strict=True)]
+    widened = frozenset(group for group, one in zip(groups, status, strict=True) if one != "out_of_range")
+    notes = [*answer.notes, *(notes if widened else [])]
+    return replace(answer, prevalence=np.minimum(wider, 1), status=status, notes=notes, widened=widened)
 
 
 def vouched_for(answer: Answer, survey: Survey, widens: bool) -> Answer:
     """A `field` network's answer, with a warning where the known groups cannot vouch, and widened there if `widens`."""
+    if not survey.known:
+        return _for_stated_scale(answer, survey.hidden)
     known = np.array(list(survey.known.values())) / survey.population
     alike, notes = declared_alike(survey), list(answer.notes)
     prevalence, status = answer.prevalence.copy(), list(answer.status)
-    doubts, sizes, widened = {}, {}, []
+    doubts, sizes, widened, capped = {}, {}, [], []
     for k, (group, quantiles) in enumerate(zip(survey.hidden, answer.prevalence, strict=True)):
         if group in alike or status[k] == "out_of_range":
             continue
@@ -137,17 +168,16 @@ def vouched_for(answer: Answer, survey: Survey, widens: bool) -> Answer:
             widened.append(group)
             if wider[-1] > 1:
                 status[k] = "at_bound"
-                notes.append(f"Under {{model}}, the widened interval for {quote(group)} is capped at the population.")
+                capped.append(group)
 
+    if capped:
+        notes.append(CAPPED.replace("{groups}", _names(capped)))
     if alike and set(status) != {"out_of_range"}:
         notes.append(
             f"As declared in {option('alike')}, {{model}} assumes that {_names(alike)} "
-            f"{'is' if len(alike) == 1 else 'are'} reported like the known groups, and never widens for that. "
-            "The survey cannot test it, and if it is wrong the intervals are too narrow."
+            f"{'is' if len(alike) == 1 else 'are'} reported like the known groups. "
+            "If that is wrong, the intervals are too narrow."
         )
     if doubts:
-        notes.append(
-            f"Warning: under {{model}}, the survey cannot vouch for {_reasons(doubts)}. "
-            f"{_consequence(list(doubts), widened, widens)} {_advice(doubts, sizes)}"
-        )
+        notes += [*_on_doubts(doubts, _consequence(list(doubts), widened, widens)), _advice(doubts, sizes)]
     return replace(answer, prevalence=prevalence, status=status, notes=notes, widened=frozenset(widened))
