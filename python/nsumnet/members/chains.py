@@ -1,7 +1,7 @@
 """Who recruited whom, from each member's id with either the recruiter's id or the coupons that they handed out.
 
-Two cells are the same code if they are written alike but for surrounding space and a final ".0" or ",0". A code with no such
-match is then matched whatever its letter case, inner spaces and leading zeros.
+Two cells are the same code if they are written alike but for surrounding space and a final ".0" or ",0". A code with no
+such match is then matched whatever its letter case, inner spaces and leading zeros.
 """
 
 import math
@@ -46,7 +46,7 @@ def _is_mark(code: str, missing_codes: Collection[object]) -> bool:
 
 
 def _rows(index: pd.Index, positions: Iterable[int]) -> str:
-    return listing((row(index, at) for at in positions), 4)
+    return listing((row(index, at) for at in positions), 3)
 
 
 def _refuse_repeats(column: pd.Series, ids: Sequence[str], remedy: str = "") -> None:
@@ -96,8 +96,8 @@ def _by_coupons(ids: pd.Series, coupons: Sequence[pd.Series], codes: Collection[
     found = list(map(holders.of, brought))
     unissued = [at for at, code in enumerate(brought) if code and not found[at]]
     note = (
-        f"Nobody in the file handed out the coupons of {counted(len(unissued), 'member')} "
-        f"({_rows(ids.index, unissued)}). They are seeds, or their recruiters are not in the file: each starts a chain."
+        f"Nobody handed out the coupons of {counted(len(unissued), 'member')} "
+        f"({_rows(ids.index, unissued)}). Each starts a chain: a seed, or one whose recruiter is not in the file."
     )
     return found, [note] if unissued else []
 
@@ -142,7 +142,7 @@ def _on_spelling(recruiters: Array, own: pd.Series, theirs: Sequence[pd.Series])
     respelt = [at for at in np.flatnonzero(recruiters != NOBODY) if written[at] not in as_given[recruiters[at]]]
     note = (
         f"The recruiters of {counted(len(respelt), 'member')} were found despite stray spaces, letter case, leading "
-        f"zeros, or a coupon or id that is a number in one column and text in another ({_rows(own.index, respelt)})."
+        f"zeros, or a number saved as text ({_rows(own.index, respelt)})."
     )
     return [note] if respelt else []
 

@@ -10,7 +10,7 @@ import pandas as pd
 from nsumnet.answers.counts import CountReader, read_codes, read_counts
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.output.wording import cells, counted, listing, option, percent, quote, refuse, row
+from nsumnet.output.wording import counted, listing, option, percent, quote, refuse, row
 from nsumnet.sampling.weights import read_weights
 from nsumnet.suspicions.rows import check_rows
 from nsumnet.suspicions.uneven_weights import doubtful_weights
@@ -117,9 +117,10 @@ def inverse_sizes(column: pd.Series, missing_codes: Any) -> tuple[Array, list[st
     if unusable.any():
         # Someone who was recruited knows at least one member, so a 0 is no more of an answer than a blank is.
         sizes[unusable] = median = np.median(sizes[~unusable])
+        rows = listing((row(column.index, at) for at in np.flatnonzero(unusable)), 3)
         notes.append(
             f"The network size is 0 or missing for {counted(int(unusable.sum()), 'member')}: "
-            f"{cells(column, unusable)}. They stay in, with the median of the others, {median:g}."
+            f"{rows}. They stay in, with the median of the others, {median:g}."
         )
     if reader.piles:
         notes.append(

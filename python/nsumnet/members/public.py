@@ -68,8 +68,8 @@ def _of_survey(survey: Survey, groups: Sequence[str], top_code: Any, replicates:
     positions, notes = _positions(groups, Names(survey.known, "known group", "The public's survey")), []
     if read_top_code(top_code) != survey.top_code:
         notes.append(
-            f"The members' {option('top_code')} is not that of the public's survey, whose answers are used as it "
-            "declares them. Capping members' answers alone lowers popularity, and capping the public's raises it."
+            f"The members' {option('top_code')} is not the public survey's, which keeps its own. "
+            "Capping members' answers alone lowers popularity, and capping the public's raises it."
         )
     return _bootstrapped(completions(sample_of(survey), seed), positions, replicates, seed, notes)
 
