@@ -1,5 +1,9 @@
 """Part 5, sensitivity: the estimates under other choices about the data."""
 
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +17,14 @@ from nsumnet.reporting.blocks import Block, Notes, Text
 from nsumnet.reporting.plain_words import rounded
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.methods import resolve
-from nsumnet.survey.declaration import redeclared, sample_of
+from nsumnet.survey.declaration import redeclared, responses_of, sample_of
 
 __all__ = ["sensitivity", "variants"]
 
 TOP_CODES = (30, 100)
 GROUPS_ACROSS = 4
+MOST_LEFT_OUT = 4
+LEFT_OUT = "Without the known group"
 REPORTED, INFLUENTIAL = "As reported", "Without the most influential respondent"
 
 
@@ -30,41 +36,61 @@ def _most_influential(sample: Sample, group: int) -> int:
     return int(abs(without - ties.sum() / known.sum()).argmax())
 
 
+def _estimates(analysis: Analysis, sample: Sample) -> pd.Series:
+    """`field`'s, as reported. Widening moves no estimate."""
+    survey = analysis.survey
+    answer = resolve("field")["field"](sample, Request(survey.hidden, 0.95, 2, analysis.seed))
+    medians = answer.prevalence[:, answer.probabilities.index(0.5)] / analysis.reported.groups["visibility"].to_numpy()
+    return pd.Series(np.minimum(medians, 1) * survey.population, list(survey.hidden))
+
+
 def _without_influential(analysis: Analysis) -> pd.Series:
-    survey, sample, field = analysis.survey, sample_of(analysis.survey), resolve("field")["field"]
-    visibility = analysis.reported.sizes["visibility"]
-    sizes: dict[str, float] = {}
-    influential = {k: _most_influential(sample, k) for k, name in enumerate(survey.hidden) if name in analysis.answered}
-    for respondent in set(influential.values()):
-        others = sample.within(np.arange(len(sample.total)) != respondent)
-        answer = field(others, Request(survey.hidden, 0.95, 2, analysis.seed))
-        medians = answer.prevalence[:, answer.probabilities.index(0.5)] * survey.population / visibility
-        sizes |= {survey.hidden[k]: medians[k] for k, own in influential.items() if own == respondent}
-    return pd.Series(sizes)
+    sample, hidden = sample_of(analysis.survey), analysis.survey.hidden
+    influential = {name: _most_influential(sample, hidden.index(name)) for name in analysis.answered}
+    everyone = np.arange(len(sample.total))
+    without = {one: _estimates(analysis, sample.within(everyone != one)) for one in set(influential.values())}
+    return pd.Series({name: without[respondent][name] for name, respondent in influential.items()})
+
+
+def _changed_samples(analysis: Analysis) -> dict[str, Callable[[], Sample]]:
+    survey, sample, known = analysis.survey, sample_of(analysis.survey), analysis.survey.known
+    has_gaps = np.isnan(responses_of(survey).table).any(axis=1)
+
+    def declared(**change: Any) -> Sample:
+        return sample_of(redeclared(survey, **change))
+
+    def without(at: int, name: str) -> Sample:
+        # Those who were dropped for a gap in this group come back, which only a new declaration can tell.
+        if has_gaps[at] or sample.ranges is not None:
+            return declared(known={other: size for other, size in known.items() if other != name})
+        return replace(sample.hiding(at), hidden=sample.hidden)
+
+    capped = {f"With answers capped at {cap}": partial(declared, top_code=cap) for cap in TOP_CODES}
+    left_out = {f"{LEFT_OUT} {analysis.labels[name]}": partial(without, at, name) for at, name in enumerate(known)}
+    return {**capped, **left_out}
 
 
 def variants(analysis: Analysis) -> tuple[pd.DataFrame, list[str]]:
     """`field`'s estimates, a row for each variant and a column for each group; and why any variant is absent."""
-    known = analysis.survey.known
-    changes: dict[str, dict[str, Any]] = {f"With answers capped at {cap}": {"top_code": cap} for cap in TOP_CODES}
-    for left_out in known:
-        changes[f"Without the known group {analysis.labels[left_out]}"] = {
-            "known": {name: known[name] for name in known if name != left_out}
-        }
-
     rows = {
         REPORTED: analysis.reported.sizes.set_index("group")["estimate"],
         INFLUENTIAL: _without_influential(analysis),
     }
     reasons = []
-    for label, change in changes.items():
+    for label, changed in _changed_samples(analysis).items():
         try:
-            fit = analysis.estimated("field", redeclared(analysis.survey, **change))
+            rows[label] = _estimates(analysis, changed())
         except InputError as error:
             reasons.append(f"{label}, the survey cannot be used. {error}")
-        else:
-            rows[label] = fit.sizes.set_index("group")["estimate"]
     return pd.DataFrame(rows).T[analysis.answered].rename(columns=analysis.labels), reasons
+
+
+def _minor(changes: pd.DataFrame) -> pd.Series:
+    """The known groups that matter too little for a row, each with its largest change. No number is no small change."""
+    largest = changes[changes.index.str.startswith(LEFT_OUT)].abs().fillna(np.inf).max(axis=1)
+    minor = largest.sort_values(ascending=False, kind="stable").iloc[MOST_LEFT_OUT:]
+    minor = minor[np.isfinite(minor)]
+    return minor if len(minor) > 2 else minor.iloc[:0]
 
 
 def _cell(size: float, reported: float) -> str:
@@ -85,6 +111,10 @@ def sensitivity(analysis: Analysis) -> list[Block]:
         text += f" The largest change is {change:+.0%}, for {group}, {label[0].lower()}{label[1:]}."
     if others.isna().any(axis=None):
         text += " Where there is no number, the survey would be outside the model's range."
+    if len(minor := _minor(others / reported - 1)):
+        others = others.drop(minor.index)
+        most = math.ceil(100 * minor.max())
+        text += f" Leaving out any of the {len(minor)} known groups not shown moves no estimate by more than {most}%."
     blocks: list[Block] = [Text(text), Notes(analysis.plain(reasons))]
     for start in range(0, len(reported), GROUPS_ACROSS):
         groups = list(reported.index[start : start + GROUPS_ACROSS])

@@ -19,6 +19,11 @@ INTRODUCTION = (
     "respondents over- or under-report a group as a whole, as they do the groups of known size. Where those groups "
     "cannot vouch for a hidden one, the interval is widened to the errors seen in other real surveys."
 )
+STATED = (
+    "Each line adds one source of error to the 95% interval, on a logarithmic scale that all groups share. Sampling is "
+    "the luck of who was interviewed. No group of known size checks how many people respondents say they know, so the "
+    "interval is then widened by the errors seen in other real surveys."
+)
 STIGMA = "For a group with no visibility, no line allows for members whom stigma hides, who may outnumber all the rest."
 HEAVY_TAILS = (
     "The first line makes more allowance than the second for rare, very large answers. Where few ties were reported, "
@@ -45,14 +50,17 @@ def steps_by_group(analysis: Analysis) -> dict[str, list[Step]]:
         survey = redeclared(analysis.survey, alike=True) if alike else None
         return analysis.estimated(model, survey, visible=False).sizes.set_index("group")
 
-    sampling, misreported, widened = sizes("uneven"), sizes("field", alike=True), sizes("field")
+    # With stated degrees, no known group measures misreporting.
+    stated, widened = not analysis.survey.known, sizes("field")
+    sampling, misreported = (sizes("killworth"), widened) if stated else (sizes("uneven"), sizes("field", alike=True))
     reported, limits, steps = analysis.reported.sizes.set_index("group"), ["estimate", "lower", "upper"], {}
     corrected = analysis.reported.groups.set_index("group")["corrected"]
     for group in analysis.answered:
-        recentred = sampling.loc[group, limits] * widened.loc[group, "estimate"] / sampling.loc[group, "estimate"]
+        centre = sampling.loc[group, "estimate"] or np.nan
+        recentred = sampling.loc[group, limits] * widened.loc[group, "estimate"] / centre
         candidates = [
-            (Step(SAMPLING, *recentred), recentred.notna().all()),
-            (Step(MISREPORTING, *misreported.loc[group, limits]), True),
+            (Step(SAMPLING, *recentred), (recentred > 0).all()),
+            (Step(MISREPORTING, *misreported.loc[group, limits]), not stated),
             (Step(WIDENED, *widened.loc[group, limits]), widened.loc[group, "widened"]),
             (Step(VISIBILITY, *reported.loc[group, limits]), corrected[group]),
         ]
@@ -75,7 +83,7 @@ def uncertainty(analysis: Analysis) -> list[Block]:
     logs = {group: np.log([step[1:] for step in own]) - math.log(own[0].estimate) for group, own in steps.items()}
     reach = max(abs(one).max() for one in logs.values())
 
-    blocks: list[Block] = [Text(INTRODUCTION)]
+    blocks: list[Block] = [Text(INTRODUCTION if analysis.survey.known else STATED)]
     if not analysis.reported.groups[["alike", "corrected"]].any(axis=1).all():
         blocks.append(Text(STIGMA))
     if any(own[0].label == SAMPLING and own[0].upper > own[1].upper for own in steps.values()):
