@@ -1,6 +1,7 @@
 """R's rds and rda files: their data frames, with haven's labels and missing codes, and their matrices and vectors."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -43,9 +44,11 @@ def _scalar(element: "Value") -> Any:
 
 def _on_the_clock(moments: pd.DatetimeIndex, zone: list[str]) -> pd.DatetimeIndex:
     """R shows a time in its own zone, or else in the machine's. It takes a zone that it does not know for UTC."""
-    from dateutil import tz
+    from dateutil.tz import tzlocal
 
-    return moments.tz_localize("UTC").tz_convert(tz.gettz(zone[0] if zone and zone[0] else None)).tz_localize(None)
+    with suppress(LookupError, ValueError):
+        return moments.tz_localize("UTC").tz_convert(zone[0] if zone and zone[0] else tzlocal()).tz_localize(None)
+    return moments
 
 
 def _vector(column: "Value") -> Any:

@@ -11,6 +11,7 @@ import pandas as pd
 from nsumnet.answers.declared_missing import told_from_blanks
 from nsumnet.errors import InputError
 from nsumnet.formats.any_file import read_table
+from nsumnet.formats.source import Source
 from nsumnet.output.paths import expand
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.sampling.weights import replicate_names
@@ -101,7 +102,7 @@ def read_survey(
     design = {"weights": weights, "cluster": cluster, "strata": strata}
     named = [name for name in (*design.values(), *one_or_many(replicate_weights)) if isinstance(name, str)]
     expected = Names([*possible_names([*hidden, *degree, *named]), *_words(known, known_sheet, encoding)])
-    request = Request(expand(path), expected, sheet, encoding, mark_missing=blank_is_zero, lean=False)
+    request = Request(expand(path), expected, sheet, encoding, mark_missing=blank_is_zero, lean=True)
     table = read_table(request)
 
     columns = Names(table.names, owner=str(path))
@@ -131,6 +132,7 @@ def read_survey(
         given["labels"], on_labels = _labels_in_file(table, [*hidden, *sizes], path)
         notes += on_labels
     notes = [*table.notes, *(table.unused_weights() if weights is None else ()), *notes]
-    value_labels = table.labels
+    value_labels, source = table.labels, Source.of(table, request)
     del table
-    return with_origin(labelled_survey(frame, value_labels, **given), *notes, reading=reading)
+    survey = labelled_survey(frame, value_labels, owned=True, **given)
+    return with_origin(survey, *notes, reading=reading, source=source)
