@@ -1,6 +1,6 @@
 """Derive the widening of `field` from real groups of known size, and score it on surveys that it was not fitted to.
 
-    python data-raw/track_record.py [record esphs]
+    python data-raw/track_record.py [record esphs rwanda]
 
 A hidden group is never a first name, and is often rarer than every known group. Four tests imitate that. Each real
 group that is not a name, and is at most 5% of its population, is estimated from: all the rest; those at least three
@@ -21,6 +21,7 @@ from nsumnet.models import field
 from nsumnet.models.priors import support
 from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.sizes import widening
+from nsumnet.survey.declaration import sample_of
 from runs import ROOT, Run
 
 LARGEST_SHARE, SIZE_GAP, LEAST_KNOWN = 0.05, 3, 4
@@ -166,5 +167,20 @@ def esphs(run: Run) -> None:
     run.publish("track-record-esphs", score_table(rules))
 
 
+def summarised(survey: nsumnet.Survey) -> pd.DataFrame:
+    """A survey's rows of the record. `log_se` is that of a group's log mean, less the average of all groups'."""
+    sample = sample_of(survey)
+    weighted = sample.known * sample.sampling.shares
+    means = weighted.sum(axis=1)
+    influence = weighted / means[:, None]
+    errors = np.sqrt(sample.sampling.variance(influence - influence.mean(axis=0)))
+    sizes = pd.DataFrame(survey.known.items(), columns=["group", "size"])
+    return sizes.assign(population=survey.population, mean_count=means, log_se=errors)
+
+
+def rwanda(run: Run) -> None:
+    run.publish("track-record-rwanda", summarised(nsumnet.load_esphs()))
+
+
 if __name__ == "__main__":
-    Run.main(__doc__, {"record": record, "esphs": esphs})
+    Run.main(__doc__, {"record": record, "esphs": esphs, "rwanda": rwanda})
