@@ -3,6 +3,7 @@
 coverage     simulated surveys of 600 in 40 clusters: a cluster-level and a personal effect
 statsmodels  exact answers and no design: against statsmodels' Poisson regression with a robust variance
 bands        ESPHS in five bands, against its exact answers
+placebo      ESPHS with covariates drawn at random, whose true ratios are 1
 """
 
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import nsumnet
-from degree_study import in_bands, with_gaps
+from degree_study import in_bands, with_data, with_gaps
 from runs import SEED, Run
 
 POPULATION, GROUPS = 1e7, 8
@@ -90,5 +91,21 @@ def bands(run: Run) -> None:
     run.publish("effects-esphs", pd.concat(fits, names=["answers"]).reset_index(0))
 
 
+def placebo(run: Run) -> None:
+    survey, rng, fits = nsumnet.load_esphs(), np.random.default_rng(SEED), []
+    frame = survey.data
+    cluster = pd.factorize(frame[survey.cluster])[0]
+    for _ in range(run.size(200, 1)):
+        columns = {}
+        for copy in "abc":
+            columns[f"half_of_clusters_{copy}"] = (rng.random(cluster.max() + 1) < 0.5)[cluster] * 1
+            columns[f"half_of_people_{copy}"] = (rng.random(len(frame)) < 0.5) * 1
+            columns[f"one_person_in_50_{copy}"] = (rng.random(len(frame)) < 0.02) * 1
+        fits.append(nsumnet.degrees(with_data(survey, frame.assign(**columns)), formula="+".join(columns)).effects)
+    table = pd.concat(fits).eval("covered = lower <= 1 <= upper")
+    covered = table.groupby(table["term"].str[:-2])["covered"].agg(effects="size", covered="mean")
+    run.publish("effects-placebo", covered.reset_index())
+
+
 if __name__ == "__main__":
-    Run.main(__doc__, {"coverage": coverage, "statsmodels": statsmodels, "bands": bands})
+    Run.main(__doc__, {"coverage": coverage, "statsmodels": statsmodels, "bands": bands, "placebo": placebo})

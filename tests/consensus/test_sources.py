@@ -113,8 +113,19 @@ def test_a_file_with_other_headers_and_marks(tmp_path, kind):
     assert "in row 2 of the file, is read as 18100" in notes
 
 
+def test_labelled_codes_are_names_and_two_sheets_are_refused(tmp_path):
+    frame = pd.DataFrame({"group": [1, 1], "source": ["a", "b"], "estimate": [900, 1200]})
+    frame.to_stata(tmp_path / "sources.dta", write_index=False, value_labels={"group": {1: "msm"}})
+    assert combine(tmp_path / "sources.dta").table["group"].tolist() == ["msm"]
+    with pd.ExcelWriter(tmp_path / "sources.xlsx") as book:
+        for sheet in ("old", "new"):
+            frame.to_excel(book, sheet_name=sheet)
+    with pytest.raises(InputError, match="save them alone"):
+        combine(tmp_path / "sources.xlsx")
+
+
 def test_a_table_needs_its_columns_and_a_row():
-    with pytest.raises(InputError, match=r"no column 'estimate'.*Did you mean 'estimates'"):
+    with pytest.raises(InputError, match=r"no column 'estimate'. It has .*'estimates'"):
         combine(pd.DataFrame({"group": ["a"], "source": ["b"], "estimates": [5]}))
     with pytest.raises(InputError, match="no rows"):
         combine(pd.DataFrame(columns=["group", "source", "estimate"]))

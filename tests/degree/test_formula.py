@@ -106,6 +106,8 @@ def test_numbers_that_may_be_codes_get_a_word(coded):
     assert "even 79 ('Refused')" in coded("age", {"age": {79: "Refused"}})[1]
     assert "even 99" in coded("age", age=[*AGE[1:], 99])[1]
     assert coded("age", age=[f"{age:g}" for age in AGE])[0]["age"].tolist() == AGE.tolist()
+    with pytest.raises(InputError, match="too large"):
+        coded("age", age=[np.inf, *AGE[1:]])
     with pytest.raises(InputError, match="not numbers: 'refused' in row 60"):
         coded("age", age=[*map(str, AGE[1:]), "refused"])
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     type=click.Choice(["consensus", "sources"]),
     default="consensus",
     show_default=True,
-    help="The table to give as CSV or JSON. Text has both.",
+    help="The table to give as CSV, JSON or xlsx.",
 )
 @result_options
 def combine(survey: "Survey | None", visibility: Any, which: str, outputs: Outputs, **options: Any) -> None:
@@ -41,4 +41,5 @@ def combine(survey: "Survey | None", visibility: Any, which: str, outputs: Outpu
     fit = survey and estimate(survey, models="field", visibility=visibility, seed=options["seed"])
     result = combining.combine(scale_up=fit, **options)
     outputs.give(result, result.sources if which == "sources" else result.table)
-    print_notes(fit.notes if fit else ())
+    if survey and fit:
+        print_notes(note for note in fit.notes if note in survey.notes or note.startswith("Warning: "))

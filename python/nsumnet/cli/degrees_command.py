@@ -1,6 +1,6 @@
 """`nsumnet degrees`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 import pandas as pd
@@ -9,24 +9,22 @@ from nsumnet.cli.results import Outputs, result_options
 from nsumnet.cli.survey_options import survey_options
 from nsumnet.degree import network_sizes
 from nsumnet.output.display import Table, number
-from nsumnet.tables.names import CommaList, Names, split_lists
-
-if TYPE_CHECKING:
-    from nsumnet.survey.declaration import Survey
+from nsumnet.survey.declaration import Survey, column_names, column_of, rows_of
+from nsumnet.tables.names import CommaList, split_lists
 
 OWN_COLUMNS = ("row", "estimate", "lower", "upper")
 FIGURES = {"respondents": 3, "summary": 4, "groups": 3, "effects": 3, "stated": 4}  # each table's last columns
 
 
-def _kept(survey: "Survey", keep: tuple[str, ...]) -> pd.DataFrame:
+def _kept(survey: Survey, keep: tuple[str, ...]) -> pd.DataFrame:
     """Each row's number, counted from one, and the columns of the survey that --keep names."""
-    frame = survey.data
-    columns = Names(frame.columns)
-    names = split_lists([CommaList(value) for value in keep], columns)
-    kept = frame.iloc[:, list(dict.fromkeys(columns.find(name, "--keep") for name in names))].reset_index(drop=True)
-    if clashes := [name for name in kept.columns if name in OWN_COLUMNS]:
-        raise click.UsageError(f"--keep cannot take '{clashes[0]}': the results have a column of that name.")
-    return pd.concat([pd.DataFrame({"row": range(1, len(frame) + 1)}), kept], axis=1)
+    kept = {"row": pd.Series(range(1, len(rows_of(survey)) + 1))}
+    for name in split_lists([CommaList(value) for value in keep], column_names(survey)):
+        column = column_of(survey, name, "keep")[0]
+        if column.name in OWN_COLUMNS:
+            raise click.UsageError(f"--keep cannot take '{column.name}': the results have a column of that name.")
+        kept[column.name] = column.reset_index(drop=True)
+    return pd.DataFrame(kept)
 
 
 def _readable(table: pd.DataFrame, figures: int) -> str:
@@ -56,7 +54,7 @@ def _readable(table: pd.DataFrame, figures: int) -> str:
 @result_options
 @click.option("--plot-kind", type=click.Choice(["degrees", "effects"]), help="[default: effects, with --formula]")
 def degrees(
-    survey: "Survey",
+    survey: Survey,
     by: Any,
     formula: str | None,
     level: float,

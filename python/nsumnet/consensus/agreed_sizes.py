@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = ["Consensus", "forest", "source_cells", "visibility_text"]
 
 BLACK = "#000000"
+PRINTED_SOURCES = 24
 
 
 class Consensus(Displayed):
@@ -53,14 +54,16 @@ class Consensus(Displayed):
             ][:shown]
             for row in self.table.itertuples()
         ]
+        tables = [Table("Consensus, in people", header[:shown], "lrrrrr"[:shown], groups)]
+        many = len(self.sources) > PRINTED_SOURCES
+        rows = self.sources[self.sources["conflicts"]][:PRINTED_SOURCES] if many else self.sources
         sources = [
             ["" if repeated else self.labels[row.group], *source_cells(row)]
-            for row, repeated in zip(self.sources.itertuples(), self.sources["group"].duplicated(), strict=True)
+            for row, repeated in zip(rows.itertuples(), rows["group"].duplicated(), strict=True)
         ]
-        return [
-            Table("Consensus, in people", header[:shown], "lrrrrr"[:shown], groups),
-            Table("Sources", ["group", "source", "estimate", "own 95% limits", "weight", ""], "llrrrl", sources),
-        ][: 2 if sources else 1]
+        title = f"Sources that conflict (the table of sources has all {len(self.sources):,})" if many else "Sources"
+        header = ["group", "source", "estimate", "own 95% limits", "weight", ""]
+        return [*tables, *([Table(title, header, "llrrrl", sources)] if sources else [])]
 
 
 def visibility_text(ratio: float) -> str:

@@ -44,10 +44,8 @@ def on_names(groups: ByGroup, seen: Mapping[str, Seen]) -> Iterator[str]:
 
 def on_sources(groups: ByGroup) -> Iterator[str]:
     counts = {group: sum(one.estimate > 0 for one in rows) for group, rows in groups.items()}
-    for group, rows in groups.items():
+    for rows in groups.values():
         floors, estimates = [one for one in rows if one.floor > 0], [one for one in rows if one.estimate > 0]
-        if len({one.floor for one in floors}) > 1:
-            yield f"{quote(group)} has several floors. The highest is used, since they may count the same members."
         highest = max(floors, key=lambda one: one.floor, default=None)
         if highest and estimates and highest.floor > max(one.estimate for one in estimates):
             yield (
@@ -57,6 +55,8 @@ def on_sources(groups: ByGroup) -> Iterator[str]:
         times = Counter((one.source, one.estimate) for one in estimates)
         if twice := [one for one in estimates if times[one.source, one.estimate] > 1]:
             yield f"Warning: {named(twice)} give the same estimate. Each counts, so remove any repeat."
+    if several := [quote(group) for group, rows in groups.items() if len({r.floor for r in rows if r.floor > 0}) > 1]:
+        yield f"Of several floors for {listing(several)}, the highest is used: they may count the same members."
     if stated := [one for rows in groups.values() for one in rows if one.method_error >= 0 and one.estimate > 0]:
         yield f"A stated method_error replaces the record's in {named(stated)}. The interval holds only if it is right."
     if bare := [quote(group) for group, count in counts.items() if count == 0]:
@@ -80,20 +80,15 @@ def on_scale_up(table: pd.DataFrame, seen: Mapping[str, Seen]) -> Iterator[str]:
             f"The scale-up estimate of {listing(beside)} is not combined: it counts only members whom contacts know "
             "of. Do not reuse the implied visibility as a visibility: the sources would count twice."
         )
-    for group, one in present.items():
-        if one.upper < floors[group]:
-            yield (
-                f"Warning: the scale-up interval of {quote(group)} ends at {people(one.upper)}, below the "
-                f"{people(floors[group])} members who are known to exist."
-            )
+    if short := [quote(group) for group, one in present.items() if one.upper < floors[group]]:
+        yield f"Warning: the whole scale-up interval of {listing(short)} lies below the members known to exist."
 
 
 def on_conflicts(table: pd.DataFrame, sources: pd.DataFrame) -> Iterator[str]:
     if alone := [quote(group) for group in table["group"][table["sources"] == 1]]:
         yield f"Only one estimate stands behind the consensus of {listing(alone)}, and nothing checks it."
-    for group, rows in sources[sources["conflicts"]].groupby("group", sort=False):
-        names = listing(map(quote, rows["source"]))
+    if marked := [f"{quote(row.source)} for {quote(row.group)}" for row in sources[sources["conflicts"]].itertuples()]:
         yield (
-            f"Warning: for {quote(group)}, the rest of the evidence conflicts with {names}. Every source is kept. "
-            "Check that all are of the same group, place and time."
+            f"Warning: the rest of the evidence conflicts with {listing(marked)}. Every source is kept. Check that all "
+            "are of the same group, place and time."
         )

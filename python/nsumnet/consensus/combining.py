@@ -15,6 +15,7 @@ from nsumnet.consensus.scale_up import SOURCE, ScaleUp, Seen, read_scale_up
 from nsumnet.consensus.sources import Source, Sources, read_sources
 from nsumnet.quantiles.levels import LEVELS
 from nsumnet.tables.names import fold
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["combine"]
 
@@ -78,6 +79,7 @@ def _frame(rows: list[tuple], columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype({name: kinds.get(name, float) for name in columns})
 
 
+@one_blas_thread
 def combine(sources: Sources, scale_up: ScaleUp | None = None, level: float = 0.95, seed: int = 0) -> Consensus:
     """Combine estimates of the same groups by different methods, allowing for how far methods really disagree.
 

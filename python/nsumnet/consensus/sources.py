@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from nsumnet.consensus.typed_sizes import decimal_marks, has_two_readings, is_empty, parts, size_of
 from nsumnet.errors import InputError
-from nsumnet.output.wording import listing, quote, row
+from nsumnet.output.wording import listing, option, quote, row
 from nsumnet.sampling.units import label_of
 from nsumnet.side_tables import read_columns
 from nsumnet.tables.names import Names, fold
@@ -51,11 +51,26 @@ def named(sources: Iterable[Source]) -> str:
     return listing(f"{quote(one.source)} for {quote(one.group)} in {one.place}" for one in sources)
 
 
+def _frame(given: Sources) -> tuple[pd.DataFrame, Sequence[str]]:
+    """With value labels in place of the codes of groups and sources, as Stata's and SPSS's files have them."""
+    try:
+        table = read_columns(given, "sources", [*COLUMNS, *SPELLINGS])
+    except InputError as error:
+        if option("sheet") in str(error) or option("encoding") in str(error):
+            raise InputError(f"{error} The sources have no such option: save them alone, as CSV in UTF-8.") from error
+        raise
+    labels = {name: dict(labels) for name, labels in table.labels.items() if fold(name) in COLUMNS[:2]}
+    return table.frame.astype(object).replace(labels) if labels else table.frame, table.notes
+
+
 def _cells(frame: pd.DataFrame) -> tuple[dict[str, dict[str, Any]], list[str]]:
     """Each row's cells by our headers, under the row's place; and a note of the columns left unread."""
     headers = Names((SPELLINGS.get(fold(name), name) for name in frame.columns), owner="The table of sources")
-    wanted = [name for name in COLUMNS if name in headers or name in COLUMNS[:3]]
-    positions = [headers.find(name, "its format (group, source, estimate)") for name in wanted]
+    if absent := [quote(name) for name in COLUMNS[:3] if name not in headers]:
+        has = listing(map(quote, frame.columns), 10) or "none"
+        raise InputError(f"The table of sources has no column {' or '.join(absent)}. It has {has}. Add or rename one.")
+    wanted = [name for name in COLUMNS if name in headers]
+    positions = [headers.find(name, "sources") for name in wanted]
     rows = frame.iloc[:, positions].itertuples(index=False, name=None)
     cells = {
         row(frame.index, at): dict.fromkeys(COLUMNS) | dict(zip(wanted, values, strict=True))
@@ -164,13 +179,13 @@ def _on_gaps(sources: list[Source]) -> Iterator[str]:
 
 def read_sources(given: Sources) -> tuple[list[Source], list[str]]:
     """The rows in their order, and notes on how they were read."""
-    table = read_columns(given, "sources", [*COLUMNS, *SPELLINGS])
-    cells, unread = _cells(table.frame)
+    frame, file_notes = _frame(given)
+    cells, unread = _cells(frame)
     if not cells:
         raise InputError("The table of sources has no rows. Give one for each estimate: group, source, estimate.")
     written = [_written_sizes(place, one) for place, one in cells.items()]
     decimals = decimal_marks(cell for sizes in written for _, cell in sizes)
     sources = [_source(*one, sizes, decimals) for one, sizes in zip(cells.items(), written, strict=True)]
-    notes = [*table.notes, *unread, *_on_marks(sources, written, decimals), *_on_gaps(sources)]
+    notes = [*file_notes, *unread, *_on_marks(sources, written, decimals), *_on_gaps(sources)]
     middles = [one.estimate if one.estimate > 0 else math.sqrt(one.lower * one.upper) for one in sources]
     return [one._replace(estimate=middle) for one, middle in zip(sources, middles, strict=True)], notes

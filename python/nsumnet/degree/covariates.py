@@ -24,6 +24,7 @@ from nsumnet.tables.numbers import is_blank, read_numbers
 __all__ = ["ModelMatrix", "model_matrix"]
 
 MOST_LEVELS, MOST_COLUMNS = 100, 200
+LARGEST = 1e100  # whose square is still a number
 FEW_VALUES = 10  # so few may be the codes of categories
 MANY_LEFT_OUT = 0.1  # of the weight
 
@@ -77,6 +78,7 @@ class _Column:
         values, words = self._read()
         remedy = f"Empty those cells, or write factor({self.name}) in {option('formula')} if they are categories."
         self.refuse(words, "cells that are not numbers", remedy)
+        self.refuse(np.abs(values) > LARGEST, "numbers too large to use", "Correct or empty them.")
         return values
 
     def factor(self) -> pd.Categorical:
@@ -133,7 +135,7 @@ def _values(survey: Survey, variable: Variable) -> tuple[Array | pd.Categorical,
         for step, number in variable.steps:
             values = values if step == "numeric" else _arithmetic(values, step, number, weights)
             problem = f"values for which {variable.text} is not a finite number"
-            column.refuse(~np.isnan(given) & ~(np.abs(values) < 1e100), problem, "Correct them, or change the term.")
+            column.refuse(~np.isnan(given) & ~(np.abs(values) <= LARGEST), problem, "Correct them, or change the term.")
     return values, [] if "numeric" in steps else column.doubts(given)
 
 

@@ -17,6 +17,7 @@ from nsumnet.overdispersed.maximum import maximise
 from nsumnet.overdispersed.open_bands import YES_OR_NO, open_band_notes, refuse_yes_or_no
 from nsumnet.sampling.variance import Sampling
 from nsumnet.survey.declaration import Survey, sample_of
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["FromTies"]
 
@@ -95,6 +96,7 @@ class FromTies:
         hidden = self.whole.hidden if self.whole.ranges is None else self.whole.ranges.lower[len(self.whole.known) :]
         return np.append(self.likelihood.largest > 0, ((hidden > 0) & self.used).any(axis=1))
 
+    @one_blas_thread
     def overdispersions(self) -> pd.DataFrame:
         """The hidden groups' come from a second fit with all groups, so that declaring one moves no degree."""
         groups, sampling = len(self.whole.known), self.whole.sampling

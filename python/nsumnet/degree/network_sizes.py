@@ -16,9 +16,10 @@ from nsumnet.degree.from_ties import FromTies
 from nsumnet.degree.regression import NO_EFFECTS, effects
 from nsumnet.degree.respondents import Degrees
 from nsumnet.output.wording import listing, quote
-from nsumnet.survey.declaration import Survey, group_labels, sample_of
+from nsumnet.survey.declaration import Survey, group_labels, rows_of, sample_of
 from nsumnet.survey.stated_degree import stated_degrees
 from nsumnet.survey.subgroups import areas_of
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["degrees"]
 
@@ -51,6 +52,7 @@ def _cautions(summary: pd.DataFrame) -> Iterator[str]:
         yield f"Under {FEW} respondents in {areas}: the mean's interval may be too narrow."
 
 
+@one_blas_thread
 def degrees(
     survey: Survey, by: str | Sequence[str] | None = None, level: float = 0.95, *, formula: str | None = None
 ) -> Degrees:
@@ -71,7 +73,7 @@ def degrees(
     fit = as_stated.AsStated(sample, level) if sample.stated else FromTies(survey, codes, level)
     estimates = np.full((len(used), 3), np.nan)
     estimates[used if sample.rows is None else sample.rows[used]] = fit.people
-    table = pd.DataFrame(estimates, index=survey.data.index, columns=["estimate", "lower", "upper"])
+    table = pd.DataFrame(estimates, index=rows_of(survey), columns=["estimate", "lower", "upper"])
     summary = _summary(names, codes, used, fit.summary)
 
     stated = summary[:0]

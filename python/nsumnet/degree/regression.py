@@ -25,7 +25,7 @@ NO_EFFECTS = {"term": np.empty(0, object), "ratio": [], "lower": [], "upper": []
 MOST_STEPS, MOST_ROUNDS = 22, 60
 TOLERANCE, UNSETTLED = 1e-5, 1e-2  # of a step in the coefficient of a standardised column
 COLLINEAR = 1e-7  # the share of a column's length that the earlier ones leave
-FEW = 5  # degrees of freedom
+LEAST_FREEDOM, FEW = 0.9, 5  # degrees of freedom
 
 
 def _independent(columns: Array) -> Array:
@@ -82,8 +82,9 @@ def _reach(
     shown, clusters = _few_clusters(z, weights * means, rows, sampling)
     # Counts vary at least as Poisson counts do, though a handful of them may happen not to.
     variance = np.maximum(sampling.variance(influence) / np.maximum(shown, 1e-9), pull**2 @ (means - leaning).clip(0))
-    freedom = np.minimum(sampling.degrees_of_freedom, clusters - 1)
-    return stdtrit(np.where(freedom > 0.999, freedom, np.nan), (1 + level) / 2) * np.sqrt(variance), freedom
+    freedom = np.minimum(sampling.degrees_of_freedom, clusters * shown)
+    freedom[freedom < LEAST_FREEDOM] = np.nan
+    return stdtrit(freedom, (1 + level) / 2) * np.sqrt(variance), freedom
 
 
 def _cautions(names: Sequence[str], independent: Array, unsettled: Array, freedom: Array) -> Iterator[str]:
@@ -95,9 +96,9 @@ def _cautions(names: Sequence[str], independent: Array, unsettled: Array, freedo
         )
     if terms := listing(map(quote, compress(fitted, unsettled))):
         yield f"Warning: no effect for {terms}: one side of the comparison reported no ties. Merge it with another."
-    if terms := listing(map(quote, compress(fitted, ~unsettled & (freedom <= 0.999)))):
-        yield f"No interval for {terms}: one or two clusters or respondents decide the effect."
-    if terms := listing(map(quote, compress(fitted, ~unsettled & (freedom > 0.999) & (freedom < FEW)))):
+    if terms := listing(map(quote, compress(fitted, ~unsettled & np.isnan(freedom)))):
+        yield f"No interval for {terms}: one or two clusters or respondents decide it. Look for rare or wild values."
+    if terms := listing(map(quote, compress(fitted, ~unsettled & (freedom < FEW)))):
         yield f"Only a few clusters or respondents decide the effect of {terms}, and the interval is wider for that."
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Degrees"]
 
-PRINTED_GROUPS = 5
+PRINTED_GROUPS, PRINTED_AREAS = 5, 16
 
 
 @dataclass(repr=False, eq=False)
@@ -89,7 +89,12 @@ class Degrees(Displayed):
             header += ["stated mean", self._span]
             for row, stated in zip(rows, self.stated.itertuples(), strict=True):
                 row += [people(stated.mean), interval(people(stated.lower), people(stated.upper))]
-        return Table("Degree, in people known", header, "l" + "r" * (len(header) - 1), rows)
+        title = "Degree, in people known"
+        if len(rows) > PRINTED_AREAS:
+            order, half = self.summary["mean"].argsort().tolist()[::-1], PRINTED_AREAS // 2
+            title += f": the {half} highest and lowest of the summary's {len(rows):,} areas"
+            rows = [rows[at] for at in order[:half] + order[-half:]]
+        return Table(title, header, "l" + "r" * (len(header) - 1), rows)
 
     def _effect_table(self) -> Table:
         rows = []
