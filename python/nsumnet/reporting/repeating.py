@@ -3,7 +3,7 @@
 import inspect
 import os
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from pprint import pformat
 from typing import Any, NamedTuple
@@ -16,9 +16,10 @@ from nsumnet.reporting.blocks import Block, Code, Text
 from nsumnet.sizes.visibility import stated_visibility
 from nsumnet.survey.declaration import Survey, declaration_of
 from nsumnet.tables.frames import as_pandas
-from nsumnet.tables.names import one_or_many
+from nsumnet.tables.names import Names, one_or_many
+from nsumnet.tables.numbers import is_number
 
-__all__ = ["Call", "Declared", "call_blocks", "declared_in", "python_call", "with_study"]
+__all__ = ["Call", "Declared", "call_blocks", "declared_in", "measured_groups", "python_call", "with_study"]
 
 # What the user typed; or several texts, each under the words that introduce it.
 Call = str | Mapping[str, str]
@@ -30,6 +31,13 @@ class Declared(NamedTuple):
     path: Path
     text: str
     overrides: Mapping[str, Any]
+
+
+class _Code(str):
+    """It is printed without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 # Kept beside each survey and not in it, so that a copy with another declaration does not claim the study.
@@ -80,10 +88,29 @@ def _call(function: str, first: str, keywords: Mapping[str, Any]) -> str:
     return "".join([*comments, f"{function}(\n", *(textwrap.indent(line, "    ") + ",\n" for line in lines), ")"])
 
 
+def measured_groups(visibility: Mapping[str, Any] | None, hidden: Sequence[str]) -> list[str]:
+    """Those whose visibility is a result of `measure_visibility`: itself, its table or that table's file."""
+
+    def is_measured(given: Any) -> bool:
+        is_file = isinstance(given, str | os.PathLike) and not is_number(given)
+        return is_file or hasattr(given, "table") or isinstance(as_pandas(given), pd.DataFrame)
+
+    measured = Names(group for group, given in (visibility or {}).items() if is_measured(given))
+    return [group for group in hidden if group in measured]
+
+
+def _figures(visibility: Mapping[str, Any], hidden: Sequence[str]) -> dict[str, Any]:
+    """Of a measurement, the one row that the sizes depend on."""
+    stated = stated_visibility(visibility, hidden)
+    for group in measured_groups(visibility, hidden):
+        row = dict(zip(("quantity", "estimate", "lower", "upper"), ("visibility", *stated[group]), strict=True))
+        stated[group] = _Code(f"pandas.DataFrame([{row!r}])")
+    return stated
+
+
 def python_call(survey: Survey, keywords: Mapping[str, Any]) -> Call:
-    """A measured visibility is given by its figures, which lead to the same sizes."""
     if "visibility" in keywords:
-        keywords = {**keywords, "visibility": stated_visibility(keywords["visibility"], survey.hidden)}
+        keywords = {**keywords, "visibility": _figures(keywords["visibility"], survey.hidden)}
     report = _call("nsumnet.report", "survey", keywords)
     if study := _DECLARED.get(survey):
         reading = _call("survey = nsumnet.read_survey", repr(os.fspath(study.path)), study.overrides)
