@@ -47,6 +47,15 @@ def test_a_pipe_in_cp1252(survey):
     assert "lacks some letters" not in table.stderr
 
 
+def test_printing_from_python_in_cp1252(answers, declaration, monkeypatch):
+    survey = nsumnet.Survey(answers.rename(columns={"homeless": NAME}), **declaration | {"hidden": NAME})
+    fit = nsumnet.estimate(survey, models="killworth", replicates=50)
+    assert NAME in str(fit)
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    print(survey, fit, sep="\f")
+    assert [ascii(NAME)[1:-1] in text for text in stream.buffer.getvalue().decode("cp1252").split("\f")] == [True] * 2
+
+
 @pytest.mark.parametrize("command", main.commands)
 def test_help_suits_every_code_page(command):
     assert run(command, "--help").stdout.isascii()
@@ -88,28 +97,29 @@ def lock(request, monkeypatch):
     def lock(name):
         Path(name).write_text("old")
         monkeypatch.setattr(owner, function, unless_locked)
-        # Every analysis draws random numbers or shows progress, and here can do neither.
-        monkeypatch.setattr("numpy.random.default_rng", None)
-        monkeypatch.setattr("nsumnet.output.progress._drawn", None)
 
     return lock
 
 
 @pytest.mark.parametrize(
-    ("arguments", "locked"),
+    ("arguments", "locked", "work"),
     [
-        ("estimate SURVEY --output locked.xlsx", "locked.xlsx"),
-        ("estimate SURVEY --plot locked.pdf", "locked.pdf"),
-        ("break-down SURVEY --by region --output locked.csv", "locked.csv"),
-        ("degrees SURVEY --output locked.csv", "locked.csv"),
-        ("check SURVEY --plot locked.pdf", "locked-fit.pdf"),
-        ("report SURVEY --output locked.html", "locked.html"),
-        ("assess sbm --output locked.csv", "locked.csv"),
-        ("train sbm --output locked", "locked"),
+        ("estimate SURVEY --output locked.xlsx", "locked.xlsx", "estimate"),
+        ("estimate SURVEY --plot locked.pdf", "locked.pdf", "estimate"),
+        ("break-down SURVEY --by region --output locked.csv", "locked.csv", "areas.breakdown.break_down"),
+        ("degrees SURVEY --output locked.csv", "locked.csv", "degree.network_sizes.degrees"),
+        ("check SURVEY --plot locked.pdf", "locked-fit.pdf", "cli.check_command.back_estimate"),
+        ("visibility --example --output locked.csv", "locked.csv", "cli.visibility_command.measure_visibility"),
+        ("combine known.csv --output locked.csv", "locked.csv", "consensus.combining.combine"),
+        ("plan SURVEY --output locked.csv", "locked.csv", "planning.planner.plan"),
+        ("report SURVEY --output locked.html", "locked.html", "reporting.document.Analysis"),
+        ("assess sbm --output locked.csv", "locked.csv", "assess"),
+        ("train sbm --output locked", "locked", "train"),
     ],
 )
-def test_a_locked_output_is_found_before_the_work(survey, lock, arguments, locked):
+def test_a_locked_output_is_found_before_the_work(survey, lock, monkeypatch, arguments, locked, work):
     lock(locked)
+    monkeypatch.setattr(f"nsumnet.{work}", None)
     result = run(*arguments.replace("SURVEY", " ".join(survey)).split())
     assert (result.exit_code, result.stdout) == (1, "")
     assert f"Cannot write {locked}: it is locked, or open in another program" in result.stderr
@@ -117,8 +127,9 @@ def test_a_locked_output_is_found_before_the_work(survey, lock, arguments, locke
     assert Path(locked).read_text() == "old"
 
 
-def test_and_by_report(example, lock):
+def test_and_by_report(example, lock, monkeypatch):
     lock("locked.html")
+    monkeypatch.setattr("nsumnet.reporting.document.Analysis", None)
     with pytest.raises(nsumnet.InputError, match="Close it"):
         nsumnet.report(example, "locked.html")
 

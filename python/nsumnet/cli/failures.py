@@ -10,6 +10,7 @@ import click
 
 from nsumnet.errors import InputError, MissingExtraError
 from nsumnet.output.escaping import printable, printable_lines
+from nsumnet.tables import limits
 
 
 def _discard_output() -> None:
@@ -25,7 +26,11 @@ class Commands(click.Group):
         except (InputError, MissingExtraError) as error:
             raise click.ClickException(printable(str(error).replace("\n", " "))) from error
         except MemoryError as error:
-            raise click.ClickException("Out of memory. Keep only the rows and columns in use.") from error
+            raise click.ClickException(
+                "Out of memory. Keep only the rows and columns in use: near the limits of "
+                f"{limits.MAX_ROWS:,} rows, {limits.MAX_CELLS:,} cells or a file of {limits.MAX_BYTES / 1e9:g} GB, "
+                "several GB are needed."
+            ) from error
         except click.ClickException as error:
             vars(error).update(message=printable_lines(error.message))
             raise

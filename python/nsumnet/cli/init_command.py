@@ -13,7 +13,7 @@ from nsumnet.output.paths import expand
 from nsumnet.output.writing import check_writable, write_atomically
 from nsumnet.study.reading import is_study
 from nsumnet.study.start import study_start
-from nsumnet.tables.table import Request
+from nsumnet.tables.table import Request, check_options
 
 
 def _check_new(output: str) -> None:
@@ -39,6 +39,7 @@ def init(survey: str, sheet: str | None, encoding: str | None, output: str) -> N
     """
     if is_study(survey) or not is_study(output):
         raise InputError("Name the survey's data, and end the study's name in .toml: init survey.dta --output my.toml.")
+    check_options(encoding, None)
     _check_new(output)
     check_writable(output)
     table = read_table(Request(expand(survey), sheet=sheet, encoding=encoding))

@@ -154,10 +154,6 @@ class Outputs:
             save_figure(result.plot(**plot_keywords), self.plot)
 
 
-def write_table(table: pd.DataFrame, readable: Callable[[], str], form: str | None, output: str | None) -> None:
-    Outputs(chosen_format(form, output), output, None).write({_RESULTS: table}, readable, [])
-
-
 def result_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Give a command --format, --output and --plot. It is called with them as `outputs`, once they are checked."""
 

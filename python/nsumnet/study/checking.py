@@ -24,7 +24,7 @@ def _rejoined(table: Any, groups: Collection[str] | None) -> Any:
     """To TOML, sex.workers = 5 is a table `sex`. Without `groups`, every such name is taken for a group's."""
     if not isinstance(table, Mapping):
         return table
-    joined = {}
+    joined: dict[str, Any] = {}
     for name, value in table.items():
         is_start = groups is None or (name not in groups and any(one.startswith(f"{name}.") for one in groups))
         if is_start and isinstance(value, Mapping):

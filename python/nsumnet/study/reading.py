@@ -128,7 +128,7 @@ class Study:
         return self.path.parent / os.path.expanduser(name.replace("\\", "/").replace("\0", " "))
 
     def _file(self, key: str, name: str) -> str:
-        if os.path.exists(file := self._beside(name)):
+        if os.path.isfile(file := self._beside(name)):
             return str(file)
         if not name.isprintable():
             remedy = r"A backslash, as in \n or \t, was read as a code: write / in its place."

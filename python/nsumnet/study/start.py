@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from nsumnet.answers.phrases import band_in
 from nsumnet.arrays import Array
 from nsumnet.output.escaping import printable
 from nsumnet.study.keys import EVERY_KEY
@@ -20,7 +21,7 @@ from nsumnet.tables.table import Table
 
 __all__ = ["study_start"]
 
-_ROWS_READ = 5000
+_ROWS_READ, _MOST_BANDS = 5000, 30
 # Words in a column's name or label, by the key that they suggest.
 _WORDS = {
     "weights": r"weight|wg?t\d*\b|\bpond|\bpes[oi]\b|\bpoids|gewicht|v005\b",
@@ -28,28 +29,33 @@ _WORDS = {
     "strata": r"strat(?!eg)|v022\b",
     "by": r"r[eé]gi[oó]n|provinc|district|county|comm?un[ae]\b|\bstate\b|\barea\b|\bwave\b",
 }
-_BAND = re.compile(r"\d ?(-|to|a|à|bis) ?\d\d?")
 
 
 def _is_count(numbers: Array) -> bool:
-    """Whole numbers that pile up at 0, or at 1 if zeros were left blank, and have a tail. Negatives are codes."""
+    """Whole numbers that start at 0 or 1, and thin out towards the largest, as codes and ids do not."""
     answers = numbers[numbers >= 0]
-    least = 1 if np.isnan(numbers).mean() > 0.1 else 0
-    is_low = len(answers) > 0 and answers.min() <= least and answers.mean() < 0.4 * answers.max()
-    return bool(is_low and answers.max() >= 2 and (answers % 1 == 0).all())
+    if not len(answers) or (answers % 1).any():
+        return False
+    return bool(answers.min() <= 1 and answers.max() > 2 and (answers > 0.75 * answers.max()).mean() < 0.15)
+
+
+def _has_bands(cells: Iterable[Any]) -> bool:
+    """Such as 2-5. Bands of age start higher."""
+    bands = [band_in(cell) for cell in cells if isinstance(cell, str)]
+    return any(band and band.lower < 10 and band.lower < band.upper < 20 for band in bands)
 
 
 def _part(table: Table, position: int, label: str) -> str:
     """The key that a column may suit, or what kind of answers it holds, or nothing."""
     column = table.frame.iloc[:_ROWS_READ, position]
-    if any(_BAND.fullmatch(str(text)) for text in [*column.unique(), *table.labels.get(str(column.name), {}).values()]):
+    if _has_bands([*column.unique()[:_MOST_BANDS], *table.labels.get(str(column.name), {}).values()]):
         return "bands"
     numbers, unread = read_numbers(column, usual=table.decimal or ".")
-    if unread.mean() < 0.2 and _is_count(numbers):
-        return "counts"
     can_weigh = not unread.any() and (numbers > 0).any() and not (numbers < 0).any()
     words = fold(re.sub("[_./]", " ", f"{column.name} {label}"))
     named = [key for key, pattern in _WORDS.items() if re.search(pattern, words) and (key != "weights" or can_weigh)]
+    if unread.mean() < 0.2 and _is_count(numbers) and (not named or (numbers == 0).any()):
+        return "counts"
     return named[0] if named else "fractions" if can_weigh and (numbers % 1 > 0).any() else ""
 
 
@@ -72,6 +78,7 @@ def study_start(table: Table, reading: Mapping[str, Any]) -> str:
         return [name for name, part in parts.items() if part in wanted]
 
     counts = suiting("counts", "bands")
+    weights = [table.weighted_by] if table.weighted_by else suiting("weights") or suiting("fractions")
     group = as_key(counts[-1] if counts else "COLUMN")
     lines = [
         "## A study for nsumnet. Lines with one # are guesses: correct those that you need, and remove the #.",
@@ -86,7 +93,7 @@ def study_start(table: Table, reading: Mapping[str, Any]) -> str:
         '# known = "known.csv"',
         *_comment("Needed: the hidden groups. These columns look like counts; keep only the hidden ones."),
         f"# hidden = {as_value(counts or ['COLUMN'])}",
-        *_offer("weights", "Sampling weights.", suiting("weights") or suiting("fractions")),
+        *_offer("weights", "Sampling weights.", weights),
         *_offer(
             "cluster", "Primary sampling units. Without them, the intervals may be too narrow.", suiting("cluster")
         ),
