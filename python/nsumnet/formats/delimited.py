@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
+from typing import IO
 
 import pandas as pd
 
@@ -71,26 +72,33 @@ def _separator(head: str, request: Request) -> str:
     return max(_SEPARATORS, key=merit)
 
 
+def _whole_rows(body: IO[bytes], separator: bytes, width: int) -> int:
+    """The number of lines, if each is one row of `width` cells and none is empty or a remark. Otherwise 0."""
+    others, line = bytes(set(range(256)) - set(separator + b'"\n')), separator * (width - 1) + b"\n"
+    rows = 0
+    while block := (body.read(_HEAD_BYTES) + body.readline()).rstrip(b"\r\n"):
+        block += b"\n"
+        marks = re.sub(rb'"[^"\n]*"', b"", block.translate(None, others).replace(b'""', b""))
+        has_gaps = re.search(rb'\n[ "\r%b]*\n' % separator, b"\n" + block) or block.endswith(line)
+        if has_gaps or marks != line * (len(marks) // width):
+            return 0
+        rows += len(marks) // width
+    return rows
+
+
 def _read_quickly(content: bytes, encoding: str, separator: str, first: Table, request: Request) -> Table | None:
     """A large table whose every line is one whole row, by pandas. `first` holds its first rows, read with care."""
-    width, mark = first.frame.shape[1] + len(first.unread), separator.encode()
     if first.frame.empty or separator == " " or b"\0" in content:
         return None
-    start = first.frame.index[0]
-    above = re.match(rb"(?:.*\n){%d}" % (start - 1), content)
-    body = content[above.end() :].rstrip(b"\r\n") + b"\n" if above else b""
-    marks = body.translate(None, bytes(set(range(256)) - set(mark + b'"\n')))
-    marks = re.sub(rb'"[^"\n]*"', b"", marks.replace(b'""', b""))
-    rows = len(marks) // width
-    # An empty row, or a remark below the table, may be padded with separators.
-    has_gaps = re.search(rb'\n[ "\r%b]*\n' % mark, body) or body[:-1].rstrip(b"\r").endswith(mark * (width - 1))
-    if not rows or marks != (mark * (width - 1) + b"\n") * rows or has_gaps:
+    body, start, width = io.BytesIO(content), first.frame.index[0], len(first.names)
+    offset = sum(map(len, islice(body, start - 1)))
+    if not (rows := _whole_rows(body, separator.encode(), width)):
         return None
-    del marks
     limits.check_shape(rows, width, str(request.path))
+    body.seek(offset)
+    options = {"header": None, "dtype": object, "na_filter": False, "skipinitialspace": True}
     wanted = [at for at in range(width) if at not in first.unread]
-    options = {"header": None, "dtype": object, "na_filter": False, "skipinitialspace": True, "usecols": wanted}
-    frame = pd.read_csv(io.BytesIO(body), sep=separator, encoding=encoding, encoding_errors=UNREADABLE, **options)
+    frame = pd.read_csv(body, sep=separator, usecols=wanted, encoding=encoding, encoding_errors=UNREADABLE, **options)
     if len(frame) != rows or list(frame.iloc[0]) != list(first.frame.iloc[0]):
         return None
     frame.index, frame.columns = pd.RangeIndex(start, start + rows, name=FILE_ROW), first.frame.columns
