@@ -12,7 +12,6 @@ import pandas as pd
 import nsumnet
 from nsumnet.arrays import Array
 from nsumnet.members.measured import MeasuredVisibility
-from nsumnet.members.measurement import measure_visibility
 from runs import SEED, Run
 
 POPULATION, MEMBERS, COMMUNITIES, TRANSMISSION = 2_000_000, 10_000, 6, 0.2
@@ -84,7 +83,9 @@ class Country:
 
 def measured(frame: pd.DataFrame, public: Any, weighted: bool = True, tree: bool = True) -> MeasuredVisibility:
     chains: dict[str, Any] = {"id": "id", "recruiter": "recruiter"} if tree and "recruiter" in frame else {}
-    return measure_visibility(frame, CONTACTS, AWARE, "network_size" if weighted else None, public=public, **chains)
+    return nsumnet.measure_visibility(
+        frame, CONTACTS, AWARE, "network_size" if weighted else None, public=public, **chains
+    )
 
 
 def scored(limits: Array, truth: Any) -> dict[str, float]:

@@ -9,9 +9,9 @@ from click.testing import CliRunner
 
 import nsumnet
 import visibility_study as study
+from nsumnet import measure_visibility
 from nsumnet.cli import main
 from nsumnet.datasets.example import ASKED_OF_MEMBERS, load_example_members
-from nsumnet.members.measurement import measure_visibility
 from nsumnet.survey.declaration import redeclared, sample_of
 from runs import Run
 
@@ -49,6 +49,7 @@ def test_the_estimates_are_ratios_of_weighted_sums():
     assert result.table["quantity"].tolist() == ["transmission", "popularity", "visibility"]
     assert estimates(result) == expected
     assert estimates(few({"u": 7 / FEW["size"]}, network_size=None, weights="u", public=4)) == expected
+    assert estimates(few(public={"b": 1.5, "a": 2.5, "c": 9})) == expected
     assert estimates(few(public=pd.DataFrame({"B": [1, 2, None], "a": [0, 3, 4.5]}))) == expected
     assert estimates(few(network_size=None)) == pytest.approx([13 / 25, np.nan, 13 / 25], nan_ok=True)
     assert said(result, "No contacts in these groups are reported by 1 member")

@@ -105,7 +105,7 @@ def test_on_esphs_the_two_rare_groups_are_widened_and_marked(esphs):
     assert "'msm': only one known group is as small" in warning
     assert "'idu': no known group is as small" in warning
     assert "under about 380 people" in fit.notes[-1]
-    assert len(repr(fit).splitlines()) < 30 and max(map(len, fit.notes)) <= 205
+    assert len(repr(fit).splitlines()) < 30 and max(map(len, fit.notes)) <= 210
 
 
 def test_visibility_applies_after_widening(example):

@@ -21,6 +21,7 @@ from nsumnet.output.wording import counted, option, quote
 from nsumnet.side_tables import read_columns
 from nsumnet.survey.declaration import Survey
 from nsumnet.tables.names import Names, one_or_many, split_lists
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["measure_visibility"]
 
@@ -105,6 +106,7 @@ def _on_result(estimates: Array, limits: Array) -> list[str]:
     return []
 
 
+@one_blas_thread
 def measure_visibility(
     members: pd.DataFrame | str | os.PathLike[str],
     contacts: str | Iterable[str] | Mapping[str, str | Iterable[str]],
@@ -114,7 +116,7 @@ def measure_visibility(
     id: str | None = None,
     recruiter: str | None = None,
     coupons: str | Iterable[str] | None = None,
-    public: Survey | pd.DataFrame | str | os.PathLike[str] | float | None = None,
+    public: Survey | pd.DataFrame | str | os.PathLike[str] | float | Mapping[str, float] | None = None,
     top_code: float | Mapping[str, float] | None = None,
     missing_codes: float | str | Iterable[float | str] | None = None,
     level: float = 0.95,
@@ -134,7 +136,8 @@ def measure_visibility(
     weights: the column of weights, in any other design.
     id, recruiter: each member's id, and their recruiter's. They give the chains, for the tree bootstrap.
     coupons: in place of `recruiter`, the columns of the coupons handed out. `id` is then the coupon brought.
-    public: the public's `Survey`, for popularity; or a table of a simple random sample; or their mean contacts.
+    public: the public's `Survey`, for popularity; or a table of a simple random sample; or their mean contacts,
+        in all or by group.
     top_code, missing_codes: as in `Survey`. The codes also apply to network sizes, and may mark the seeds.
     level, seed: of the bootstrap's intervals.
     sheet, encoding, decimal: of the members' file, as in `read_survey`.

@@ -2,12 +2,13 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from nsumnet.answers.counts import read_counts, read_top_code
 from nsumnet.arrays import Array
@@ -48,7 +49,7 @@ def _bootstrapped(
 
 
 def _of_number(mean: Any, replicates: int) -> PublicMean:
-    if isinstance(mean, bool) or not 0 < mean < math.inf:
+    if isinstance(mean, bool) or not isinstance(mean, Real) or not 0 < float(mean) < math.inf:
         raise InputError(f"{option('public')} is {mean!r}. As a number, it is the public's mean contacts, above 0.")
     note = "The public's mean is taken as exact, so the interval of popularity holds only the members' sampling error."
     return PublicMean(float(mean), np.full(replicates, float(mean)), [note])
@@ -99,6 +100,10 @@ def public_mean(
 ) -> PublicMean:
     if isinstance(public, Real):
         return _of_number(public, replicates)
+    if isinstance(public, Mapping | pd.Series):
+        names, means = zip(*public.items(), strict=True) if len(public) else ((), ())
+        positions = _positions(groups, Names(names, "group", option("public")))
+        return _of_number(sum(_of_number(means[at], 1).estimate for at in positions), replicates)
     if isinstance(public, Survey):
         return _of_survey(public, groups, top_code, replicates, seed)
     return _of_table(public, groups, codes, top_code, replicates, seed)

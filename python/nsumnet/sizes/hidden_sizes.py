@@ -14,7 +14,7 @@ from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.quantiles.answer import Answer
 from nsumnet.quantiles.levels import estimate_and_limits
 from nsumnet.sizes.draws import dependence_table, joint_draws
-from nsumnet.sizes.layout import SEEN, estimates_alone, line, seen_line, size_table, sizes_chart
+from nsumnet.sizes.layout import estimates_alone, line, seen_line, size_table, sizes_chart
 from nsumnet.sizes.methods import DEFAULT
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ class Estimates(Displayed):
     def plot(self) -> "Figure":
         """A forest plot on a log scale, with the models side by side for each group."""
         before = self._before_visibility([self._reported or next(iter(self._answers))])
-        title = f"Without a visibility, these are {SEEN}" if len(self._only_seen()) else ""
+        title = "Without a visibility, only the members whom contacts report" if len(self._only_seen()) else ""
         return draw(sizes_chart(self.sizes, self._reported, self.labels, before, title))
 
     def _size_table(self, title: str, sizes: pd.DataFrame) -> Table:

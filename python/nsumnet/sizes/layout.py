@@ -94,7 +94,7 @@ def sizes_chart(
         colour, bold = colours[row.model], row.model == reported
         marks.append(Mark(row.group, row.estimate, row.lower, row.upper, colour, remark, bold))
     for row in () if uncorrected is None else uncorrected.itertuples():
-        marks.append(Mark(row.group, row.estimate, row.lower, row.upper, GREY))
+        marks.append(Mark(row.group, row.estimate, row.lower, row.upper, GREY, "before visibility"))
         legend[f"{row.model}, before visibility"] = GREY
     marks = [mark._replace(label=(labels or {}).get(mark.label, mark.label)) for mark in marks]
     scale = Scale(f"People (log scale), with {_span(sizes)}s", log=True)

@@ -26,6 +26,7 @@ from nsumnet.quantiles.levels import bounds_reached, interval_levels, probabilit
 from nsumnet.quantiles.pooling import pool
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.stated_scale import by_stated_degrees
+from nsumnet.threads import side_by_side
 
 __all__ = ["Method", "Models", "Network", "merged_notes", "resolve", "set_completions"]
 
@@ -35,6 +36,7 @@ Models = Choice | Iterable[Choice] | None
 
 DEFAULT = (*SHIPPED, "killworth")
 STATED_DEFAULT = ("field", "killworth")  # where no known group sets the scale
+LARGE = 500_000  # counts, above which completions are answered side by side
 
 
 def _named(groups: Iterable[str]) -> str:
@@ -67,7 +69,9 @@ def _pooled(method: Method, sample: Sample, request: Request, most: int | None =
         set_completions(request, completed, [*notes, *open_band_notes(sample, request.groups)])
     completed, requests, notes = request.cache["completions"]
     completed = completed[:most]
-    answer = pool(list(map(method, completed, requests)), request.groups)
+    # NUTS, the only method to give `most`, has threads of its own.
+    pairs, pays = zip(completed, requests, strict=False), most is None and sample.known.size > LARGE
+    answer = pool(list(side_by_side(lambda pair: method(*pair), pairs, pays=pays)), request.groups)
     drawn = f"The counts behind bands and gaps are drawn {len(completed)} times for {{model}}, and the results pooled."
     beyond = open_shares(sample.ranges.lower, sample.ranges.upper, sample.sampling.shares)[len(sample.known) :] > MOSTLY
     status = ["at_bound" if top and one == "ok" else one for one, top in zip(answer.status, beyond, strict=True)]

@@ -21,6 +21,7 @@ from nsumnet.sizes.shared_errors import correlations
 from nsumnet.sizes.visibility import Visibilities, Visibility, read_visibility
 from nsumnet.sizes.widening import declared_alike, vouched_for
 from nsumnet.survey.declaration import Survey, group_labels, sample_of
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["estimate"]
 
@@ -97,6 +98,7 @@ def _on_denominators(groups: Sequence[Group], sizes: Array) -> list[str]:
     return [note] if above else []
 
 
+@one_blas_thread
 def estimate(
     survey: Survey,
     *,

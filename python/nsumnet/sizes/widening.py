@@ -114,12 +114,12 @@ def _advice(doubts: Mapping[str, Doubt], sizes: Mapping[str, float]) -> str:
 
 
 def _consequence(doubted: Sequence[str], widened: Sequence[str], widens: bool) -> str:
-    record = f"the track record (a factor of {RECORD_FACTOR:.1f})"
+    record = f"real surveys' track record (a factor of {RECORD_FACTOR:.1f})"
     if not widens:
         return f"Your own network's intervals are not widened: compare them with {record}."
     if not widened:
         return f"The intervals already reach {record}."
-    return f"{'So the intervals' if len(widened) == len(doubted) else 'Narrower intervals'} are widened to {record}."
+    return f"{'Intervals' if len(widened) == len(doubted) else 'Narrower intervals'} are widened to {record}."
 
 
 def _on_doubts(doubts: Mapping[str, Doubt], consequence: str) -> list[str]:
@@ -137,7 +137,7 @@ def _for_stated_scale(answer: Answer, groups: Sequence[str]) -> Answer:
     capped = wider[:, -1] > 1
     notes = [
         "Warning: under {model}, no known group vouches for the stated degrees, which set the scale. So Killworth's "
-        f"ratio is widened at least to the track record (a factor of {RECORD_FACTOR:.1f})."
+        f"ratio is widened at least to real surveys' track record (a factor of {RECORD_FACTOR:.1f})."
     ]
     if capped.any():
         names = _names([group for group, cut in zip(groups, capped, strict=True) if cut])
