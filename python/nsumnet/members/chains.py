@@ -139,7 +139,7 @@ def _on_spelling(recruiters: Array, own: pd.Series, theirs: Sequence[pd.Series])
     """Each link joins a cell in the member's own row to one in the recruiter's."""
     written, offered = own.tolist(), list(zip(*theirs, strict=True))
     as_given = [{cell for cell in cells_of if not is_blank(cell)} for cells_of in offered]
-    respelt = [at for at in np.flatnonzero(recruiters != NOBODY) if written[at] not in as_given[recruiters[at]]]
+    respelt = [at for at, by in enumerate(recruiters) if by != NOBODY and written[at] not in as_given[by]]
     note = (
         f"The recruiters of {counted(len(respelt), 'member')} were found despite stray spaces, letter case, leading "
         f"zeros, or a number saved as text ({_rows(own.index, respelt)})."

@@ -36,12 +36,11 @@ class Answers:
 
 
 def _refuse_excess(index: pd.Index, contacts: Sequence[str], aware: Sequence[str], answers: Answers) -> None:
-    members, groups = np.nonzero((answers.aware > answers.contacts).T)
-    if len(members):
+    if excess := np.argwhere((answers.aware > answers.contacts).T).tolist():
         where = (
             f"{row(index, at)} ({answers.aware[g, at]:g} in {quote(aware[g])}, {answers.contacts[g, at]:g} in "
             f"{quote(contacts[g])})"
-            for at, g in zip(members, groups, strict=True)
+            for at, g in excess
         )
         raise InputError(
             f"More people are aware than the member has contacts, in {listing(where)}. Correct those answers, and "
@@ -52,19 +51,19 @@ def _refuse_excess(index: pd.Index, contacts: Sequence[str], aware: Sequence[str
 
 def _on_answers(answers: Answers, weights: Array, index: pd.Index) -> list[str]:
     used, notes = weights > 0, []
-    if gaps := np.count_nonzero(~answers.paired.all(axis=0) & used):
+    if gaps := int(np.sum(~answers.paired.all(axis=0) & used)):
         notes.append(
             f"Answers are missing for {counted(gaps, 'member')}. A member's group counts towards transmission only "
             "with both its answers, and each group's mean contacts are of those who answered."
         )
     contacts = answers.contacts.sum(axis=0, where=answers.paired)
-    if alone := np.count_nonzero((contacts == 0) & answers.paired.any(axis=0) & used):
+    if alone := int(np.sum((contacts == 0) & answers.paired.any(axis=0) & used)):
         notes.append(
             f"No contacts in these groups are reported by {counted(alone, 'member')}. They add nothing to "
             "transmission, and count as zeros in popularity."
         )
     shares = weights * contacts / (weights @ contacts)
-    if (informative := np.count_nonzero(shares)) < _FEW_MEMBERS:
+    if (informative := int(np.sum(shares > 0))) < _FEW_MEMBERS:
         notes.append(
             f"Warning: with contacts from only {counted(informative, 'member')}, the intervals are too narrow."
         )
@@ -100,7 +99,7 @@ def read_answers(
 def given_weights(column: pd.Series, missing_codes: Any) -> tuple[Array, list[str]]:
     weights = read_weights(column)
     notes = doubtful_weights(column, weights, read_codes(missing_codes))
-    if weightless := np.count_nonzero(weights == 0):
+    if weightless := int(np.sum(weights == 0)):
         notes.append(f"The answers of {counted(weightless, 'member')} with a weight of 0 are left out.")
     return weights, notes
 
@@ -117,7 +116,7 @@ def inverse_sizes(column: pd.Series, missing_codes: Any) -> tuple[Array, list[st
     if unusable.any():
         # Someone who was recruited knows at least one member, so a 0 is no more of an answer than a blank is.
         sizes[unusable] = median = np.median(sizes[~unusable])
-        rows = listing((row(column.index, at) for at in np.flatnonzero(unusable)), 3)
+        rows = listing((row(column.index, at) for at in np.flatnonzero(unusable).tolist()), 3)
         notes.append(
             f"The network size is 0 or missing for {counted(int(unusable.sum()), 'member')}: "
             f"{rows}. They stay in, with the median of the others, {median:g}."

@@ -81,7 +81,8 @@ def _weights(columns: Columns, missing_codes: Any) -> tuple[Array, list[str]]:
 
 
 def _recruiters(columns: Columns, missing_codes: Any) -> tuple[Array | None, list[str]]:
-    recruiters, notes = None, []
+    notes: list[str] = []
+    recruiters = None
     if columns["id"]:
         recruiter = next(iter(columns["recruiter"]), None)
         recruiters, notes = read_chains(columns["id"][0], recruiter, columns["coupons"], missing_codes)
@@ -144,7 +145,7 @@ def measure_visibility(
     """
     level, seed, codes = checked_level(level), checked_seed(seed), read_codes(missing_codes)
     groups = [name for one in contacts.values() for name in one_or_many(one)] if isinstance(contacts, Mapping) else None
-    numeric = {"contacts": contacts if groups is None else list(contacts), "aware": aware}
+    numeric: dict[str, Any] = {"contacts": contacts if groups is None else list(contacts), "aware": aware}
     numeric |= {"network_size": network_size, "weights": weights}
     written = {"id": id, "recruiter": recruiter, "coupons": coupons}
     named = {keyword: one_or_many(names) for keyword, names in (numeric | written).items()}

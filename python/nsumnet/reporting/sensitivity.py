@@ -54,7 +54,7 @@ def _without_influential(analysis: Analysis) -> pd.Series:
 
 def _changed_samples(analysis: Analysis) -> dict[str, Callable[[], Sample]]:
     survey, sample, known = analysis.survey, sample_of(analysis.survey), analysis.survey.known
-    has_gaps = np.isnan(responses_of(survey).table).any(axis=1)
+    has_gaps = [np.isnan(counts).any() for counts in responses_of(survey).table]
 
     def declared(**change: Any) -> Sample:
         return sample_of(redeclared(survey, **change))

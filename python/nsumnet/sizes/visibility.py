@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ class Measured(Protocol):
     notes: list[str]
 
 
-Given = float | Sequence[float] | Measured | pd.DataFrame | str | os.PathLike[str]
+Given: TypeAlias = float | Sequence[float] | Measured | pd.DataFrame | str | os.PathLike[str]
 Visibilities = Mapping[str, Given | Mapping[str, Given]]
 
 
