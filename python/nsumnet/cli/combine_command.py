@@ -38,7 +38,7 @@ def combine(survey: "Survey | None", visibility: Any, which: str, outputs: Outpu
     """
     if visibility and survey is None:
         raise click.UsageError("--visibility corrects a survey's estimate. Give the SURVEY after SOURCES.")
-    fit = survey and estimate(survey, models="field", visibility=visibility, seed=options["seed"])
+    fit = estimate(survey, models="field", visibility=visibility, seed=options["seed"]) if survey else None
     result = combining.combine(scale_up=fit, **options)
     outputs.give(result, result.sources if which == "sources" else result.table)
     if survey and fit:

@@ -86,8 +86,8 @@ class Posterior:
         scale = self.sd[likeliest] / (1 + (centre - self.mean[likeliest]) / self.sd[likeliest])
         least = max((self.mean - REACH * self.sd).min(), self.log_floor)
         most = (np.maximum(self.mean, centre) + REACH * self.sd).max()
-        ends = np.arcsinh((np.array([least, most]) - centre) / scale)
-        return centre + scale * np.sinh(np.linspace(*ends, SIZES + 1))
+        first, last = np.arcsinh((np.array([least, most]) - centre) / scale)
+        return centre + scale * np.sinh(np.linspace(first, last, SIZES + 1))
 
     @cached_property
     def _joint(self) -> Array:
@@ -112,7 +112,7 @@ class Posterior:
             if len(y) > 1:
                 rest = Posterior(self.evidence.without(j), self.prior)
                 shares = _shares(rest.log_mass)
-                below = shares @ _normal_below((y[j] - rest.mean) / np.sqrt(variance + rest.sd**2))
+                below = float(shares @ _normal_below((y[j] - rest.mean) / np.sqrt(variance + rest.sd**2)))
             else:
                 shares, below = _shares(self.log_mass), 0.5
             under_floor = shares @ _normal_below((y[j] - self.log_floor) / np.sqrt(variance))

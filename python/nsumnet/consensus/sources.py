@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from nsumnet.tables.numbers import is_blank, is_number, readings
 
 __all__ = ["Source", "Sources", "named", "read_sources"]
 
-Sources = pd.DataFrame | str | os.PathLike[str]
+Sources: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 SIZES = ("estimate", "lower", "upper", "floor")
 COLUMNS = ("group", "source", *SIZES, "method_error")

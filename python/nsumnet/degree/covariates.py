@@ -72,7 +72,7 @@ class _Column:
             return True
         values, words = self._read()
         few_numbers = len(np.unique(values[~np.isnan(values)])) <= FEW_VALUES
-        return len(self.labelled()) == len(self.cells) or (words.any() and few_numbers)
+        return len(self.labelled()) == len(self.cells) or (few_numbers and bool(words.any()))
 
     def numbers(self) -> Array:
         values, words = self._read()
