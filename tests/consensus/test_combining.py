@@ -120,3 +120,11 @@ def test_the_plot_has_the_floor_and_every_source():
     (axes,) = combine(sources("$a_$", 900, 1200, floor=[300, None])).plot().axes
     assert [label.get_text() for label in axes.get_yticklabels()] == ["source 0", "source 1", "Consensus"]
     assert any(list(line.get_xdata()) == [300, 300] for line in axes.lines)
+
+
+def test_the_areas_add_up_to_the_consensus(survey):
+    result = combine(sources("The first group", 6000, floor=5500))
+    populations = dict.fromkeys(survey.data["region"], survey.population / 4)
+    table = nsumnet.break_down(survey, "region", populations=populations, totals=result).table
+    shared = table["estimate"][table["group"] == survey.hidden[0]].sum()
+    assert shared == pytest.approx(result.table["estimate"].item())

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nsumnet.drawing.figure import draw
 from nsumnet.errors import InputError
-from nsumnet.output.charts import BLUE, GREY, RED, Chart, Histogram, Intervals, Mark, Scale
+from nsumnet.output.charts import GREY, PALETTE, RED, Chart, Histogram, Intervals, Mark, Scale
 from nsumnet.output.display import Displayed, Table, interval, number, people
 from nsumnet.output.wording import option
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["Degrees"]
 
 PRINTED_GROUPS, PRINTED_AREAS = 5, 16
+GREEN = PALETTE[2]
 
 
 @dataclass(repr=False, eq=False)
@@ -64,12 +65,12 @@ class Degrees(Displayed):
         marks, legend = [], {"median": GREY, f"mean, with {self._span}": RED}
         for area, _, median, mean, lower, upper in self.summary.itertuples(index=False):
             marks += [Mark(str(area), median, colour=GREY), Mark(str(area), mean, lower, upper, RED)]
-        marks += [Mark(str(row.area), row.mean, row.lower, row.upper, BLUE) for row in self.stated.itertuples()]
+        marks += [Mark(str(row.area), row.mean, row.lower, row.upper, GREEN) for row in self.stated.itertuples()]
         panels = [
             Histogram(self.histogram, x=Scale(log=True), y=Scale("Share of respondents, weighted")),
             Intervals(marks, x=Scale("Degree: people known (log scale)", log=True)),
         ]
-        return Chart(panels, legend | ({"stated mean": BLUE} if len(self.stated) else {}), shared="x")
+        return Chart(panels, legend | ({"stated mean": GREEN} if len(self.stated) else {}), shared="x")
 
     def _effect_chart(self) -> Chart:
         marks = [
