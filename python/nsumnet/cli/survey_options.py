@@ -34,12 +34,12 @@ _ADJUSTABLE = (
 _EVERY_GROUP = "\0"
 
 
-def assignments(values: tuple[str, ...], example: str) -> dict[str, str]:
-    """Repeated NAME=VALUE options. A name may itself contain an equals sign."""
+def assignments(values: tuple[str, ...], example: str, of_text: bool = False) -> dict[str, str]:
+    """Repeated NAME=VALUE options. A further equals sign is part of the name, or of a value that is text."""
     found = {}
     for value in values:
-        name, _, text = value.rpartition("=")
-        if not name:
+        name, sign, text = value.partition("=") if of_text else value.rpartition("=")
+        if not (name and sign):
             raise click.BadParameter(f"{value!r} is not of the form {example}.")
         if name in found:
             raise click.BadParameter(f"{name!r} is given twice.")
@@ -73,24 +73,15 @@ def _bands(_context: click.Context, _option: click.Parameter, values: tuple[str,
     return by_column.get("", by_column or None)
 
 
-def _by_group(values: tuple[str, ...], example: str) -> dict[str, str]:
-    """Repeated GROUP=TEXT options, whose text may itself contain an equals sign."""
-    found = {}
-    for name, sign, text in (value.partition("=") for value in values):
-        if not sign:
-            raise click.BadParameter(f"{name!r} is not of the form {example}.")
-        if name in found:
-            raise click.BadParameter(f"{name!r} is given twice.")
-        found[name] = text
-    return found
-
-
 def _labels(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> Any:
-    return "file" if values == ("file",) else _by_group(values, '"msm=men who have sex with men", or file') or None
+    if values == ("file",):
+        return "file"
+    return assignments(values, '"msm=men who have sex with men", or file', of_text=True) or None
 
 
 def _denominators(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> Any:
-    return {name: text.split(":", 1) for name, text in _by_group(values, '"msm=2800000:adult men"').items()} or None
+    given = assignments(values, '"msm=2800000:adult men"', of_text=True)
+    return {name: text.split(":", 1) for name, text in given.items()} or None
 
 
 def _models(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str] | None:
@@ -162,7 +153,7 @@ _DECLARATION: dict[str, dict[str, Any]] = {
         "metavar": "GROUP=N[:NAME]",
         "multiple": True,
         "callback": _denominators,
-        "help": "The people of whom a hidden group is a part, as in 'msm=2800000:adult men'. Repeat it for each.",
+        "help": 'The people of whom a hidden group is a part, as in "msm=2800000:adult men". Repeat it for each.',
     },
     "degree": {
         "metavar": "A,B",
