@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -89,6 +90,12 @@ def test_a_full_or_closed_standard_output(needs, redirection):
     assert result.returncode == 1
     assert result.stderr.startswith("Error: Cannot write to standard output")
     assert result.stderr.count("\n") == 1
+
+
+def test_the_command_leaves_pandas_as_it_was():
+    before = pd.get_option("mode.string_storage")
+    assert run("estimate", "--example", *QUICK).exit_code == 0
+    assert pd.get_option("mode.string_storage") == before
 
 
 def test_train_refuses_its_output_before_training(monkeypatch):

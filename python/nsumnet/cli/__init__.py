@@ -1,6 +1,7 @@
 """The `nsumnet` command."""
 
 import click
+import pandas as pd
 
 from nsumnet.cli.assess_command import assess
 from nsumnet.cli.break_down_command import break_down
@@ -26,6 +27,8 @@ def main() -> None:
 
     To see it work, run: nsumnet estimate --example
     """
+    # Arrow, in which pandas 3 would keep text, reserves 1 GB of address space at its first use.
+    click.get_current_context().with_resource(pd.option_context("mode.string_storage", "python"))
 
 
 for command in (estimate, break_down, degrees, check, visibility, combine, report, plan):
