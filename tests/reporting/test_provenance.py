@@ -38,5 +38,5 @@ def test_which_sets_the_scale(declare, answers):
     stated, both = methods(declare(frame, degree="friends", known=None)), methods(declare(frame, degree="friends"))
     assert "degrees that they stated set the scale" in stated
     assert "No known group vouches" in stated
-    assert [words for words in ("known size", "Zheng", "learnt from") if words in stated] == []
+    assert [words for words in ("known size", "Zheng", "neural") if words in stated] == []
     assert "The known groups set the scale" in both

@@ -63,22 +63,27 @@ def _groups(names: Sequence[str], analysis: Analysis) -> str:
 
 
 def _size_sentences(analysis: Analysis) -> list[str]:
-    sizes, survey = analysis.reported.sizes, analysis.survey
+    record = f"the errors seen in nine real surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%"
+    if not analysis.survey.known:
+        return [
+            "Sizes are Killworth's ratio of weighted ties to weighted stated degrees, times the population. No known "
+            f"group vouches for that scale, so the intervals add to the sampling error {record}."
+        ]
+    sizes = analysis.reported.sizes
     sentences = [
         "Sizes are posterior medians, with central credible intervals, from a neural Bayes estimator (after Seymour "
         "and Marsh) trained on simulations of the field model. In that model degree is log-normal, counts are "
-        "overdispersed, and each group is over- or under-reported by a log-normal factor"
-        + (" whose spread is learnt from the known groups." if survey.known else ".")
+        "overdispersed, and each group is over- or under-reported by a log-normal factor whose spread is learnt from "
+        "the known groups."
     ]
     if widened := sizes.loc[sizes["widened"], "group"].tolist():
-        doubt = "The known groups could not vouch" if survey.known else "No known group vouches"
         sentences.append(
-            f"{doubt} for {_groups(widened, analysis)}, so we widened the intervals to the errors seen in nine real "
-            f"surveys: a factor of {RECORD_FACTOR:.1f} each way at 95%."
+            f"The known groups could not vouch for {_groups(widened, analysis)}, "
+            f"so we widened the intervals to {record}."
         )
-    if survey.known and (alike := declared_alike(survey)):
+    if alike := declared_alike(analysis.survey):
         sentences.append(f"We took {_groups(alike, analysis)} to be reported like the known groups.")
-    return sentences + _visibility_sentences(analysis)
+    return sentences
 
 
 def _visibility_sentences(analysis: Analysis) -> list[str]:
@@ -118,7 +123,7 @@ def provenance(analysis: Analysis, call: Call, written: Collection[str]) -> list
 
     sentences = _data_sentences(analysis.survey)
     if analysis.survey.hidden and analysis.answered:
-        sentences += _size_sentences(analysis)
+        sentences += _size_sentences(analysis) + _visibility_sentences(analysis)
     if analysis.consensus:
         sentences.append(
             "The consensus combines the sources on the log scale, allowing each an error of method beyond its own "
@@ -132,4 +137,5 @@ def provenance(analysis: Analysis, call: Call, written: Collection[str]) -> list
     if "known_groups" in written:
         sentences.append("We checked the models by estimating each known group from the others.")
     sentences.append(f"All computation used nsumnet {__version__}.")
-    return [Text(" ".join(sentences)), Text(REFERENCE), Heading("To write this report again"), *call_blocks(call)]
+    references = [Text(REFERENCE)] if analysis.survey.known else []
+    return [Text(" ".join(sentences)), *references, Heading("To write this report again"), *call_blocks(call)]
