@@ -157,6 +157,11 @@ def test_a_study_needs_no_survey(run, same, study):
     assert "names no survey" in run("estimate", path).stderr
 
 
+def test_members_of_no_group_get_a_warning(run, study):
+    assert "correct no size" in run("estimate", study("members = 'data/members.csv'"), "--models", "field").stderr
+    assert "correct no size" not in run("estimate", study(STUDY), "--models", "field").stderr
+
+
 def test_degree_is_the_surveys_if_there_is_one_and_otherwise_plans(same, study):
     stated = "survey = 'data/survey.csv'\npopulation = 2e6\nhidden = 'homeless'\ndegree = ['id', 'teachers']"
     flags = f"{DATA}/survey.csv --population 2000000 --hidden homeless --degree id,teachers"

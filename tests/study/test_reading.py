@@ -78,6 +78,7 @@ def test_a_name_with_dots_needs_no_quotes(study):
         ("[visibility.homeless]\nmember = 'a.csv'\naware = 'b'", "nearest is 'members'"),
         ("[visibility]\nmembers = 'a.csv'", r"Write \[visibility.GROUP\]"),
         ("[visibility.homeless]\nmembers.id = [1, 2]", "holds no answers"),
+        ("network_size = 'n'\n[visibility.homeless]\nmembers = 'a.csv'", "'network_size' is about members"),
         ("output = 'a.csv'", "as --output"),
         ("degrees = 'relatives'", "not a key but a heading"),
         ("path = 'report.html'", "Keep one"),

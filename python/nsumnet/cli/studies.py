@@ -6,7 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from nsumnet.cli.results import check_outputs, protect
+from nsumnet.cli.results import check_outputs, print_notes, protect
 from nsumnet.cli.survey_options import declared_by_flags
 from nsumnet.study.checking import MEMBERS
 from nsumnet.study.keys import OF_SURVEY
@@ -51,6 +51,8 @@ def _filled(options: dict[str, Any], analysis: str, group: str | None) -> dict[s
     stated = study.members_of(group) if analysis == MEMBERS else study.options(analysis)
     stated = {key: value for key, value in stated.items() if key in (*taken, *untyped)}
     options = options | dict.fromkeys(taken) | study.keywords(stated, stated.get("seed", options.get("seed")))
+    if "visibility" in options and study.survey_file is not None and "members" in study.options(MEMBERS):
+        print_notes(["Warning: the study's members correct no size. Move their keys under [visibility.GROUP]."])
     if has_survey:
         # `survey_options` hands on a key that it shares with the command, plan's `degree`, as a flag's text.
         options |= {key: tuple(map(str, one_or_many(stated[key]))) for key in stated.keys() & OF_SURVEY}

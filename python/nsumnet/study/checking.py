@@ -43,6 +43,14 @@ def _check_members(keys: Mapping[str, Any], place: str) -> None:
             )
 
 
+def _check_whose(keys: Mapping[str, Any], path: Path) -> None:
+    """A group's members do not take keys from the top of the file, so one left there would be lost."""
+    shared = OF_SURVEY.keys() | ANALYSES["estimate"]
+    own = [key for key in keys if key in ANALYSES[MEMBERS].keys() - shared] + list(keys.get(MEMBERS, ()))
+    if own and "members" not in own:
+        raise InputError(f"In {path}, {quote(own[0])} is about members. Put it beside the key that names their file.")
+
+
 def _check_visibility(by_group: Any, path: Path) -> None:
     if is_measured(by_group):
         raise InputError(f"In {path}, [visibility] does not say whose members these are. Write [visibility.GROUP].")
@@ -84,4 +92,5 @@ def read_keys(path: Path) -> dict[str, Any]:
             raise InputError(f"In {path}, {heading} is not a key but a heading, [{heading}]. Correct or remove it.")
         check_keys(keys[heading], ANALYSES[heading], f"[{heading}] of {path}")
         keys[heading] = _checked(keys[heading], hidden, path)
+    _check_whose(keys, path)
     return _checked(keys, hidden, path)

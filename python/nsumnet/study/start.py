@@ -8,8 +8,6 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from nsumnet.answers.phrases import band_in
 from nsumnet.arrays import Array
 from nsumnet.output.escaping import printable
