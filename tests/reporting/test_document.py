@@ -43,10 +43,11 @@ def msm(survey, **options):
 
 
 def test_the_parts_come_in_order_and_all_apply(page):
-    titles = ["The answer", "Why it is uncertain", "Areas and degrees", "The evidence", "Sensitivity", "The data"]
-    assert [part.split("\n")[1] for part in page.parts[1:]] == [
-        f"{k}. {t}" for k, t in enumerate([*titles, "Methods"], 1)
-    ]
+    body = ["In brief", "Areas", "Why it is uncertain", "The next survey"]
+    titles = [*body, "The evidence", "Sensitivity", "The data", "Methods"]
+    assert [part.split("\n")[1] for part in page.parts[1:]] == [f"{k}. {title}" for k, title in enumerate(titles, 1)]
+    folded = [attributes for tag, attributes in page.tags if tag == "details"]
+    assert folded == [{}] * (len(titles) - len(body))
     assert "does not apply" not in "".join(page.parts)
 
 
@@ -62,7 +63,7 @@ def test_each_source_of_error_widens_the_interval_further(page):
     labels = [attributes["aria-label"].split(":")[0] for tag, attributes in page.tags if tag == "svg"][:4]
     assert labels == ["Sampling alone", "With misreporting", "As widened", "With visibility"]
     assert (np.diff([float(bar["width"].rstrip("%")) for bar in bars]) > 0).all()
-    assert "known groups that can vouch" in page.parts[2]
+    assert "known groups that can vouch" in page.parts[3]
 
 
 def test_sensitivity_is_estimation_under_each_change(page, survey):
@@ -116,7 +117,7 @@ def test_the_call_that_it_quotes_writes_it_again(answers, declaration, tmp_path,
     page = read_page(tmp_path / "mine.html")
     assert "cannot give a size" in page.parts[1]
     assert "at least 30 effective respondents" in page.parts[1]
-    assert ["does not apply" in part for part in page.parts[1:]] == [False, True, True, False, True, False, False]
+    assert ["does not apply" in part for part in page.parts[1:]] == [False, True, False, False, True, False, False]
 
 
 def test_the_methods_count_hidden_groups_that_are_too_many_to_name(answers, declaration, tmp_path, read_page):
@@ -140,7 +141,7 @@ def test_the_command_takes_banded_answers_and_needs_no_hidden_group(
     page = read_page(tmp_path / "report.html")
     assert (result.exit_code, result.stdout) == (0, "")
     assert "No hidden group was named" in page.parts[1]
-    assert "The typical respondent knows" in page.parts[3]
+    assert "The typical respondent knows" in page.parts[6]
     assert "2-4" in page.parts[6]
     assert f"nsumnet report 'my survey.csv' {flags}" in page.parts[7]
 
@@ -152,7 +153,7 @@ def test_the_command_takes_banded_answers_and_needs_no_hidden_group(
         ({"path": "nowhere/report.html"}, "folder does not exist"),
         ({"by": "regoin"}, "Did you mean 'region'"),
         ({"reference": "North"}, "Name their column in by"),
-        ({"visibility": {"msm": 2}}, "at most 1"),
+        ({"visibility": {"msm": 0}}, "above 0"),
     ],
 )
 def test_a_bad_option_is_an_error_and_nothing_is_written(example, tmp_path, monkeypatch, options, message):
@@ -180,14 +181,29 @@ MEASURE = """<body onload="document.title = [...document.querySelectorAll('ifram
 }).join(' ')">"""
 
 
-def test_in_a_browser_it_fits_a_phone_and_a_desk_and_every_figure_loads(page, tmp_path, needs):
+def browse(path, needs, *options):
     chromium = shutil.which("chromium")
     needs(chromium, reason="Chromium is not installed")
-    source = html.escape(page.path.read_text(encoding="utf-8"))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    flags += " --disable-component-update" + " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [chromium, *flags.split(), *options, f"--user-data-dir={path.parent}/profile", path.as_uri()]
+    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
+
+
+def test_in_a_browser_it_fits_a_phone_and_a_desk_and_every_figure_loads(page, tmp_path, needs):
+    source = html.escape(page.path.read_text(encoding="utf-8").replace("<details>", "<details open>"))
     frames = "".join(f'<iframe width="{width}" srcdoc="{source}"></iframe>' for width in (360, 1280))
     (tmp_path / "frames.html").write_text(f'<meta charset="utf-8">{MEASURE}{frames}', encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
-    flags += " --disable-component-update --dump-dom" + " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [chromium, *flags.split(), f"--user-data-dir={tmp_path}/profile", (tmp_path / "frames.html").as_uri()]
-    shown = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-    assert re.search("<title>(.*?)</title>", shown)[1] == "0,5,0 0,5,0"
+    shown = browse(tmp_path / "frames.html", needs, "--dump-dom")
+    assert re.search("<title>(.*?)</title>", shown)[1] == "0,2,0 0,2,0"
+
+
+def test_rwandas_report_prints_its_brief_on_one_page_and_all_on_eight(esphs, tmp_path, needs):
+    needs(shutil.which("pdftotext"), reason="poppler's pdftotext is not installed")
+    report = nsumnet.report(esphs, tmp_path / "report.html", by="region")
+    browse(report, needs, "--no-pdf-header-footer", f"--print-to-pdf={tmp_path}/report.pdf")
+    pages = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True).split("\f")[:-1]
+    assert len(pages) <= 8
+    assert "the top of its interval is not a ceiling" in " ".join(pages[0].split())
+    assert pages[1].startswith("2. Areas")
+    assert "To write this report again" in pages[-1]

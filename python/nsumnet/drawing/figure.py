@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from nsumnet.drawing.fonts import NamingFigure
+
 __all__ = ["draw"]
 
 # Each has `height` in inches, the `extent` of its values across and up, and `draw`.
@@ -23,7 +25,7 @@ KINDS: dict[type[Panel], ModuleType] = {Intervals: intervals, Points: points, Hi
 TALLEST = 150  # inches
 
 
-def _grid(chart: Chart) -> tuple["Figure", list["Axes"], float]:
+def _grid(chart: Chart) -> tuple["NamingFigure", list["Axes"], float]:
     """The figure, axes for each panel, and their width in inches."""
     import matplotlib.pyplot as plt
 
@@ -88,8 +90,13 @@ def draw(chart: Chart) -> "Figure":
     _label_axes(figure, grid, chart)
     if chart.legend:
         _add_legend(figure, chart)
-    for axes, panel in zip(grid, chart.panels, strict=True):
-        if isinstance(panel, Points) and "name" in panel.table:
-            figure.draw_without_rendering()
-            points.name_points(axes, panel)
+    named = [
+        (axes, panel)
+        for axes, panel in zip(grid, chart.panels, strict=True)
+        if isinstance(panel, Points) and "name" in panel.table
+    ]
+    if named:
+        figure.lay_out()
+    for axes, panel in named:
+        points.name_points(axes, panel)
     return figure

@@ -76,9 +76,19 @@ def undrawable(figure: Figure) -> list[str]:
 
 
 class NamingFigure(Figure):
-    def draw(self, renderer: Any) -> None:
-        for axis in self.findobj(Axis):
-            _spell_out_ticks(axis)
+    def _make_names_drawable(self) -> None:
+        for axes in self.axes:
+            _spell_out_ticks(axes.xaxis)
+            _spell_out_ticks(axes.yaxis)
         for text in self.findobj(Text):
             make_drawable(text)
+
+    def lay_out(self) -> None:
+        """Place the axes as drawing would, at less cost."""
+        self._make_names_drawable()
+        if engine := self.get_layout_engine():
+            engine.execute(self)
+
+    def draw(self, renderer: Any) -> None:
+        self._make_names_drawable()
         super().draw(renderer)

@@ -20,7 +20,7 @@ PLACES = np.array([(side * 5, rise) for rise in (0, 7, -7, 14, -14, 21, -21, 28,
 def height(panel: Points) -> float:
     if not panel.y.ticks:
         return 0.4 + 0.13 * panel.table["y"].nunique()
-    return 4.2 if "name" in panel.table else 2.7
+    return float(np.clip(0.26 * len(panel.table), 4.2, 6)) if "name" in panel.table else 2.7
 
 
 def extent(panel: Points) -> tuple[Array, Array]:

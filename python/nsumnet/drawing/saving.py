@@ -19,10 +19,13 @@ def as_bytes(figure: "Figure", kind: str, **options: Any) -> bytes:
     return content.getvalue()
 
 
-def as_web_svg(figure: "Figure") -> bytes:
+def as_web_svg(figure: Any) -> bytes:
     """The same at every run. Text stays text, so a browser draws a name in any script. The figure is closed."""
     import matplotlib.pyplot as plt
 
+    # Laid out here, it is drawn once and not twice.
+    figure.lay_out()
+    figure.set_layout_engine(None)
     with plt.rc_context({"svg.hashsalt": "nsumnet", "svg.fonttype": "none"}):
         content = as_bytes(figure, "svg", metadata={"Date": None, "Creator": None})
     plt.close(figure)

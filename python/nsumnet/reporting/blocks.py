@@ -113,6 +113,6 @@ def under_groups(table: pd.DataFrame, cells: Callable[[Any], list[str]]) -> list
     return [line for group, rows in by_group for line in ([group], *map(cells, rows.itertuples()))]
 
 
-def pagefuls(table: pd.DataFrame) -> list[pd.DataFrame]:
-    """The rows of a few hidden groups at a time, since a picture cannot break across pages."""
-    return [rows for _, rows in table.groupby(pd.factorize(table["group"])[0] // GROUPS_IN_A_PICTURE)]
+def pagefuls(table: pd.DataFrame, groups: int = GROUPS_IN_A_PICTURE) -> list[pd.DataFrame]:
+    """The rows of a few hidden groups at a time, since a picture cannot break across pages, nor a table be too wide."""
+    return [rows for _, rows in table.groupby(pd.factorize(table["group"])[0] // groups)]

@@ -1,75 +1,29 @@
-"""`report`: every part in order, as one HTML file that needs no network and runs no script."""
+"""`report`: one HTML file that works offline and runs no script."""
 
 import os
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from nsumnet.arguments import checked_seed
-from nsumnet.errors import InputError, NotApplicableError
+from nsumnet.errors import InputError
 from nsumnet.output.escaping import printable_lines
 from nsumnet.output.paths import expand
-from nsumnet.output.progress import progress_bar
 from nsumnet.output.wording import counted, option
 from nsumnet.output.writing import check_writable, write_atomically
-from nsumnet.reporting import evidence, places
 from nsumnet.reporting.analysis import Analysis
-from nsumnet.reporting.blocks import Block, Heading, Text
-from nsumnet.reporting.consensus import consensus
-from nsumnet.reporting.findings import findings
-from nsumnet.reporting.histograms import histograms
-from nsumnet.reporting.provenance import provenance
+from nsumnet.reporting.outline import Part, parts_of
 from nsumnet.reporting.repeating import Call, python_call
-from nsumnet.reporting.sensitivity import sensitivity
-from nsumnet.reporting.uncertainty import uncertainty
 from nsumnet.survey.declaration import Survey, sample_of
 from nsumnet.threads import one_blas_thread
 
 __all__ = ["report", "write_report"]
 
-Piece = Callable[[Analysis], list[Block]]
 
 TITLE = "Sizes of hidden populations"
 AREA_OPTIONS = ("reference", "populations", "populations_sheet", "totals", "pool", "within", "boundaries")
-# Each part's pieces, under their headings.
-PARTS: dict[str, dict[str, Piece]] = {
-    "The answer": {"": findings},
-    "Why it is uncertain": {"": uncertainty},
-    "Areas and degrees": {
-        "Where the groups are": places.areas,
-        "How many people respondents know": places.network_sizes,
-    },
-    "The evidence": {
-        "The known groups": evidence.known_groups,
-        "The other models": evidence.other_models,
-        "The fit of the reported model": evidence.model_fit,
-    },
-    "Sensitivity": {"": sensitivity},
-    "The data": {"": histograms},
-}
-
-
-def _parts(analysis: Analysis, call: Call) -> dict[str, list[Block]]:
-    parts: dict[str, list[Block]] = {title: [] for title in PARTS}
-    if analysis.consensus:
-        parts["The answer"] += [Heading("The consensus of all sources"), *consensus(analysis, analysis.consensus)]
-        parts["The answer"].append(Heading("What this survey says"))
-    written = []
-    with progress_bar("Writing the report", sum(map(len, PARTS.values()))) as advance, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        for title, pieces in PARTS.items():
-            for heading, piece in pieces.items():
-                parts[title] += [Heading(heading)] if heading else []
-                try:
-                    parts[title] += piece(analysis)
-                    written.append(piece.__name__)
-                except NotApplicableError as reason:
-                    parts[title].append(Text(f"This does not apply. {analysis.plain([str(reason)])[0]}"))
-                advance(1)
-    return parts | {"Methods": provenance(analysis, call, written)}
 
 
 def _harmless(value: Any) -> Any:
@@ -77,7 +31,7 @@ def _harmless(value: Any) -> Any:
     return printable_lines(value) if type(value) is str else value
 
 
-def _html(title: str, subtitle: str, parts: Mapping[str, list[Block]]) -> str:
+def _html(title: str, subtitle: str, parts: list[Part]) -> str:
     import jinja2
 
     environment = jinja2.Environment(
@@ -115,7 +69,7 @@ def write_report(survey: Survey, path: Any, options: Mapping[str, Any], call: Ca
         checked_seed(given.get("seed", 0)),
         given.get("sources"),
     )
-    parts = _parts(analysis, call or python_call(survey, {"path": Path(path).name, **given}))
+    parts = parts_of(analysis, call or python_call(survey, {"path": Path(path).name, **given}))
     subtitle = f"From a network scale-up survey of {respondents}, in a population of {survey.population:,.0f}."
     write_atomically(path, _html(str(given.get("title", TITLE)), subtitle, parts).encode("utf-8", "backslashreplace"))
     results = (analysis.reported if survey.hidden else survey, analysis.consensus)

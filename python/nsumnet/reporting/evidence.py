@@ -1,18 +1,19 @@
-"""Part 4, the evidence: back-estimation, the other models, and the fit of the reported one."""
+"""The evidence: back-estimation, the other models, and the fit of the reported one."""
 
 import math
 from typing import Any
 
-from nsumnet.checks.back_estimation import BackEstimates, back_estimate
+from nsumnet.checks.back_estimation import back_estimate
 from nsumnet.checks.fit import check_fit
 from nsumnet.checks.statistics import STATISTICS
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
-from nsumnet.reporting.blocks import Block, Notes, Picture, Text, under_groups
+from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
 
 __all__ = ["known_groups", "model_fit", "other_models"]
 
+GROUPS_ACROSS = 2
 MEANINGS = {
     "field": "the reported model",
     "standard": "random mixing",
@@ -34,9 +35,6 @@ def known_groups(analysis: Analysis) -> list[Block]:
         ]
         for row in summary.itertuples()
     ]
-    drawn = summary[summary["model"].isin(["field", "killworth"])]
-    covered = "; ".join(f"{row.model} covers {row.covered} of {row.groups}" for row in drawn.itertuples())
-    pair = BackEstimates(back.table[back.table["model"].isin(drawn["model"])], back.hidden, 0.95, [], back.labels)
     blocks: list[Block] = [
         Text(
             "Each group of known size was treated as hidden, and estimated from the others. An honest 95% interval "
@@ -52,38 +50,34 @@ def known_groups(analysis: Analysis) -> list[Block]:
     ]
     if absent := [model for model in back.summary["model"] if model not in set(summary["model"])]:
         blocks.append(Text(f"With one known group hidden, the survey is outside the range of {joined(absent)}."))
-    if len(drawn) and (errors := list(back.errors.dropna().sort_values("factor").itertuples())):
+    if errors := list(analysis.labelled(back.errors).dropna().sort_values("factor").itertuples()):
         least, most = errors[0], errors[-1]
-        blocks += [
-            Picture.of(
-                pair.plot(),
-                f"Estimated against true sizes of the known groups, a panel for each model: {covered}.",
-                "Estimates of the known groups against their true sizes. A perfect estimate lies on the diagonal.",
-            ),
-            Picture.of(
-                back.plot(kind="errors"),
-                f"Each known group's error against its size. Estimates run from {least.factor:.2f} times the true "
-                f"size, for {back.labels[least.group]}, to {most.factor:.2f} times, for {back.labels[most.group]}.",
-                "Each known group's error against its size. They cannot vouch for a hidden group beyond them.",
-            ),
-        ]
+        alternative = (
+            f"Each known group's error against its size. Estimates run from {least.factor:.2f} times the true size, "
+            f"for {least.group}, to {most.factor:.2f} times, for {most.group}."
+        )
+        caption = "Each known group's error against its size. They cannot vouch for a hidden group beyond them."
+        blocks.append(Picture.of(back.plot(kind="errors"), alternative, caption))
     return blocks
 
 
-def _size_cells(row: Any) -> list[str]:
-    return [row.model, rounded(row.estimate, digits_for(row.lower, row.upper)), span(row.lower, row.upper)]
+def _size(row: Any) -> str:
+    return f"{rounded(row.estimate, digits_for(row.lower, row.upper))} ({span(row.lower, row.upper)})"
 
 
 def other_models(analysis: Analysis) -> list[Block]:
-    fit = analysis.every_model
-    cells = under_groups(analysis.labelled(fit.sizes), _size_cells)
+    tables = []
+    for rows in pagefuls(analysis.labelled(analysis.every_model.sizes), GROUPS_ACROSS):
+        groups = list(rows["group"].unique())
+        cells = [[model, *map(_size, own.itertuples())] for model, own in rows.groupby("model", sort=False)]
+        tables.append(Table("People, with 95% intervals", ["Model", *groups], "l" + "r" * len(groups), cells))
     return [
         Text(
             "The reported model, field, stands beside Seymour and Marsh's four models and Killworth's classical "
             "estimator. Those assume that no group is misreported as a whole, so on real surveys their intervals are "
             "far too narrow. They show how much the estimate itself depends on the model."
         ),
-        Table("Sizes under each model, in people", ["Model", "Estimate", "95% interval"], "lrr", cells),
+        *tables,
     ]
 
 
