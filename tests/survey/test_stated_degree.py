@@ -64,6 +64,11 @@ def test_low_degrees_are_kept_and_counted(declare, frame):
     assert survey.notes[1].startswith("2 stated a degree of 0 and 1 stated a degree below their ties")
 
 
+def test_a_huge_degree_is_named(declare, frame):
+    frame.loc[0, "degree"] = 4000
+    assert "One stated degree, of 4,000" in declare(frame, known=None, degree="degree", top_code=30).notes[1]
+
+
 def test_the_limits_of_banded_parts_add_up(declare, frame):
     frame["kin"] = np.where(frame["kin"] > 20, "21-80", "0-20")
     ranges = sample_of(declare(frame, known=None, degree=["kin", "friends"], bands="labels")).ranges

@@ -55,7 +55,11 @@ def dropped(
     keep, gaps = keywords.incomplete == "keep", gaps_in(known, lost & (weights > 0))
     why = "answering for under half of the known groups" if keep else "lack of an answer about a known group"
     note = f"{_out_of(number, share, weights)} dropped for "
-    note += f"{why} ({gaps})." if keywords.known else "lack of a stated degree, or of a part of it."
+    note += (
+        f"{why} ({gaps})."
+        if keywords.known
+        else "lack of a stated degree" + ", or of a part of it" * (len(keywords.degree or ()) > 1) + "."
+    )
     if not many:
         return [note]
     answered = np.sum([~np.isnan(counts[lost]) for counts in known.values()], axis=0)
@@ -108,4 +112,10 @@ def on_stated_degrees(degree: Array, ties: Array, weights: Array, name: str) -> 
         note = f"{' and '.join(cases)}, of {counted(int(used.sum()), 'respondent')}. They are used as they are, since "
         note += "sizes rest on sums. To leave them out, blank their degrees."
         notes.append(f"Warning: {note}" if _lost(zero | short, weights)[2] else note)
+    parts = np.where(used & np.isfinite(degree), degree, 0) * weights
+    if parts.any() and (share := parts.max() / parts.sum()) > max(0.05, 20 / used.sum()):
+        notes.append(
+            f"One stated degree, of {degree[parts.argmax()]:,.0f}, is {share:.0%} of their sum. "
+            f"To cap them, give {option('top_code')} under their column's name."
+        )
     return notes
