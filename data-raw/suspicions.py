@@ -52,6 +52,12 @@ FACTS = {
     "low stated degrees": "stated a degree",
 }
 MODELS = ("field", "field", "standard", "sbm", "latent", "recall", "combined")
+# The networks' own prior reaches mean degrees of 40,000, which are rightly doubted.
+PRIOR = {
+    "mu": nsumnet.Uniform(3, 6.5),
+    "sigma": nsumnet.Uniform(0.3, 1.4),
+    "prevalence": nsumnet.LogUniform(1e-4, 0.05),
+}
 FORMS = ("counts", "counts", "heaped", "gaps", "blank for 0", "bands", "top-coded", "stated degree", "replicates")
 FILES = {"csv": "to_csv", "xlsx": "to_excel", "dta": "to_stata"}
 COMMENTS = ["", "", "", "", "in a hurry", "average income", "total of two visits", "overall fine", "sum unclear"]
@@ -116,7 +122,7 @@ def sound_survey(number: int, folder: Path) -> nsumnet.Survey:
     rng = np.random.default_rng([SEED, number])
     ranges = {"respondents": (30, 5000), "known_groups": (1, 25), "known_prevalence": (0.005, 0.5)}
     design = nsumnet.Design(**ranges, hidden=int(rng.integers(1, 5)))
-    survey = nsumnet.simulate(rng.choice(MODELS), design=design, seed=number)[0]
+    survey = nsumnet.simulate(rng.choice(MODELS), prior=PRIOR, design=design, seed=number)[0]
     frame, keywords, groups = survey.data, declaration_of(survey), [*survey.known, *survey.hidden]
     frame = pd.concat([other_columns(rng, frame[groups]), frame], axis=1).copy()
     keywords |= recorded(rng, frame, groups, rng.choice(FORMS))

@@ -27,21 +27,23 @@ def side_columns(frame: pd.DataFrame) -> list[pd.Series]:
     return [frame.iloc[:, at] for at in range(frame.shape[1]) if not 50 <= at < frame.shape[1] - 50]
 
 
+def _is_summary_word(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(fold(cell)))
+
+
 def _unlike_respondents(frame: pd.DataFrame, table: Array) -> set[int]:
-    """Rows at either end that hold only counts where others hold more, or whose first text is a lone "Total"."""
+    """Rows at either end that hold only counts, or start with a word such as "Total", where the others do not."""
     rows = sorted({*range(len(frame))[:_EDGE], *range(len(frame))[-_EDGE:]})
     details, found = {}, set()
     for at, cells in zip(rows, frame.iloc[rows].to_numpy(object), strict=True):
         filled = [(place, cell) for place, cell in enumerate([frame.index[at], *cells]) if not is_blank(cell)]
         details[at] = len(filled) - 1 - np.count_nonzero(~np.isnan(table[:, at]))
         place, text = next((pair for pair in filled if isinstance(pair[1], str) and not is_number(pair[1])), (0, ""))
-        if (
-            _SUMMARY.fullmatch(fold(text))
-            and (frame.iloc[:, place - 1] if place else frame.index).isin([text]).sum() == 1
-        ):
-            found.add(at)
-    usual = np.median(list(details.values()))
-    return found | {at for at in rows if details[at] == 0 and usual > 2 and np.nansum(table[:, at])}
+        if _is_summary_word(text):
+            between = (frame.iloc[:, place - 1] if place else frame.index).to_numpy()[_EDGE:-_EDGE]
+            found |= set() if any(map(_is_summary_word, between[:2000])) else {at}
+    bare = {at for at in rows if details[at] == 0} if np.median(list(details.values())) > 2 else set()
+    return {at for at in found | bare if np.nansum(table[:, at])}
 
 
 def _totals(table: Array, ties: Array, rows: Array) -> list[int]:
