@@ -4,10 +4,9 @@
 
 `simulated` draws 1,000 surveys from the built-in models, of 30 to 5,000 respondents and 1 to 25 known groups. Each gets
 some of the columns that real files have, and one way of recording its answers. A fifth are saved and read as files.
-`real` needs ESPHS, and the folders gss2006 and elsoc2018 beside the one that NSUMNET_ESPHS names.
+`real` needs ESPHS, and gss2006 and elsoc2018 in ../shared.
 """
 
-import os
 import tempfile
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -22,6 +21,7 @@ from nsumnet.errors import InputError
 from nsumnet.survey.declaration import declaration_of
 from nsumnet.survey.subgroups import areas_of
 from runs import SEED, Run
+from typical_survey import elsoc, gss
 
 # Each warning, by words that only it has. These suspect that the file was misread.
 SUSPICIONS = {
@@ -53,7 +53,7 @@ FACTS = {
 }
 MODELS = ("field", "field", "standard", "sbm", "latent", "recall", "combined")
 # The networks' own prior reaches mean degrees of 40,000, which are rightly doubted.
-PRIOR = {
+PRIOR: dict[str, Any] = {
     "mu": nsumnet.Uniform(3, 6.5),
     "sigma": nsumnet.Uniform(0.3, 1.4),
     "prevalence": nsumnet.LogUniform(1e-4, 0.05),
@@ -120,7 +120,7 @@ def recorded(rng: np.random.Generator, frame: pd.DataFrame, groups: list[str], f
 
 def sound_survey(number: int, folder: Path) -> nsumnet.Survey:
     rng = np.random.default_rng([SEED, number])
-    ranges = {"respondents": (30, 5000), "known_groups": (1, 25), "known_prevalence": (0.005, 0.5)}
+    ranges: dict[str, Any] = {"respondents": (30, 5000), "known_groups": (1, 25), "known_prevalence": (0.005, 0.5)}
     design = nsumnet.Design(**ranges, hidden=int(rng.integers(1, 5)))
     survey = nsumnet.simulate(rng.choice(MODELS), prior=PRIOR, design=design, seed=number)[0]
     frame, keywords, groups = survey.data, declaration_of(survey), [*survey.known, *survey.hidden]
@@ -160,29 +160,6 @@ def simulated(run: Run) -> None:
 
 
 def real(run: Run) -> None:
-    shared = Path(os.environ["NSUMNET_ESPHS"]).parent
-
-    def reader(name: str, **keywords: Any) -> Callable[[], nsumnet.Survey]:
-        return partial(nsumnet.read_survey, shared / name / "survey.csv", known=shared / name / "known.csv", **keywords)
-
-    gss = reader(
-        "gss2006",
-        hidden=["acqjose", "acqmaria", "acqmils"],
-        population=298_000_000,
-        cluster="vpsu",
-        strata="vstrat",
-        bands="labels",
-    )
-    elsoc = reader(
-        "elsoc2018",
-        hidden=["mapuche", "unemployed"],
-        population=17_574_003,
-        weights="weight",
-        cluster="cluster",
-        strata="stratum",
-        bands="1=0,2=1,3=2-4,4=5-7,5=8-10,6=11-15,7=16+",
-        missing_codes=[-888, -999],
-    )
     surveys = {"esphs": (nsumnet.load_esphs, ["region"]), "gss2006": (gss, ["sex"]), "elsoc2018": (elsoc, ["commune"])}
     run.publish("suspicions-real", table_of({name: [warnings_of(*survey)] for name, survey in surveys.items()}))
 

@@ -162,11 +162,14 @@ def test_few_replicates_of_many_respondents_are_not_read_as_few_clusters(example
 
 
 R_SCALES = """
-x <- read.csv("survey.csv"); x$pair <- (x$village + 1) %/% 2; x$villages <- 8; set.seed(1)
+x <- read.csv("survey.csv"); x$pair <- (x$village + 1) %/% 2; x$villages <- 8; x$people <- 100; set.seed(1)
 design <- function(...) survey::svydesign(~village, weights = ~weight, data = x, ...)
+finite <- design(strata = ~region, fpc = ~villages)
 made <- list(
   fay = survey::as.svrepdesign(design(strata = ~pair), "Fay", fay.rho = 0.2, mse = TRUE),
-  finite = survey::as.svrepdesign(design(strata = ~region, fpc = ~villages), "JKn", mse = TRUE),
+  finite = survey::as.svrepdesign(finite, "JKn", mse = TRUE),
+  many = survey::as.svrepdesign(survey::svydesign(~id, weights = ~weight, fpc = ~people, data = x), "JK1", mse = TRUE),
+  halves = survey::as.svrepdesign(finite, "mrbbootstrap", replicates = 50, mse = TRUE),
   bootstrap = survey::as.svrepdesign(design(strata = ~region), "subbootstrap", replicates = 50, mse = TRUE)
 )
 for (kind in names(made)) {
@@ -180,7 +183,8 @@ for (kind in names(made)) {
 def test_the_manuals_scales_are_those_of_r_and_only_a_wrong_one_gets_a_warning(declare, answers, rscript, tmp_path):
     answers.to_csv(tmp_path / "survey.csv", index=False)
     subprocess.run([rscript, "-e", R_SCALES], cwd=tmp_path, check=True)
-    for kind, scale in {"fay": 1 / (8 * 0.8**2), "finite": 3 / 4 * (1 - 4 / 8), "bootstrap": 1 / 49}.items():
+    corrected = {"finite": 3 / 4 * (1 - 4 / 8), "many": 59 / 60 * (1 - 60 / 100), "halves": 1 / 49}
+    for kind, scale in {"fay": 1 / (8 * 0.8**2), "bootstrap": 1 / 49, **corrected}.items():
         frame = answers.join(pd.read_csv(tmp_path / kind))
         survey = declare(frame, **JACKKNIFE | {"replicate_weights": "X", "replicate_scale": scale})
         sample = sample_of(survey)

@@ -21,7 +21,7 @@ __all__ = ["read_replicates", "read_scale", "read_weights", "replicate_names"]
 
 # Whatever the method, the scaled squares of a row's changes add up to about one: less with a finite population.
 _USUAL_SPREAD = (0.6, 1.7)
-_LEAST_UNSAMPLED = 0.1
+_LEAST_UNSAMPLED = 0.05
 
 
 def read_weights(column: pd.Series, optional: Array | bool = False) -> Array:
@@ -167,25 +167,25 @@ def read_replicates(
         notes.append(f"The replicate weights average {level:.4g} times the full weights, and are scaled to match.")
     factors -= 1
     replicates = Replicates(factors if scales.all() else factors[scales > 0], scales[scales > 0])
-    return replicates, notes + _check_spread(replicates.take(some), stated=scale is not None)
+    return replicates, notes + _check_spread(replicates.take(some))
 
 
-def _check_spread(replicates: Replicates, stated: bool) -> list[str]:
+def _check_spread(replicates: Replicates) -> list[str]:
     """A jackknife read with the bootstrap's scale would give intervals many times too narrow."""
     if not (np.ptp(replicates.changes, axis=0) > 1e-4).any():
         raise InputError(f"The columns in {option('replicate_weights')} do not differ, so they give no variance.")
     spreads = replicates.scale @ replicates.changes.astype(float) ** 2
     spread = float(np.median(spreads[spreads > 1e-4 * spreads.max()]))
-    # Fay's method moves every row in every replicate by the same share, so its scale is known closely.
+    # Fay's method moves every row in every replicate by the same share and drops none, so its scale is known closely.
     least, most = np.quantile(abs(replicates.changes), [0.1, 0.9])
-    is_fay = most < 1.25 * least
+    is_fay = most < 1.5 * least and replicates.changes.min() > -0.999
     if (0.93 if is_fay else _USUAL_SPREAD[0]) < spread < _USUAL_SPREAD[1]:
         return []
     found = f"the replicates give {spread:.2g} times the usual variance"
     fitting = f"{option('replicate_scale')} near {np.median(replicates.scale) / spread:.3g}"
-    cause = "Fay's method" if is_fay and most < 0.99 else "Their spread"
-    if stated and not is_fay and _LEAST_UNSAMPLED < spread < 1:
+    if _LEAST_UNSAMPLED < spread < 1 and not np.allclose(replicates.scale * len(replicates.scale), 1, atol=1e-3):
         return [f"At this scale, {found}, as with a finite population correction. Without one, use a {fitting}."]
+    cause = "Fay's method" if is_fay else "Their spread"
     return [
         f"Warning: at this scale, {found}, so intervals may be too {'narrow' if spread < 1 else 'wide'}. "
         f"{cause} calls for a {fitting}."

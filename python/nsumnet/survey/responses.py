@@ -48,12 +48,13 @@ def _stand_in(lower: Array, upper: Array) -> Array:
     return np.where(upper > lower, np.ceil(np.where(np.isinf(upper), 1.5 * lower, (lower + upper) / 2)), lower)
 
 
-def _caps_and_codings(keywords: Keywords, columns: Names, at: list[int]) -> tuple[list[float], list[Coding | None]]:
+def _caps_and_codings(keywords: Keywords, columns: Names, at: list[int]) -> tuple[Array, list[Coding | None]]:
     """One top code, or one set of codes, is meant for the groups. A stated degree takes only those under its name."""
     groups = at[: len(keywords.known) + len(keywords.hidden)]
     caps = caps_by_position(keywords.top_code, columns, groups)
     codings = coding_by_position(keywords.bands, columns, at if keywords.bands == "labels" else groups)
-    return [caps.get(position, math.inf) for position in at], [codings.get(position) for position in at]
+    tops = np.array([caps.get(position, math.inf) for position in at], float)
+    return tops, [codings.get(position) for position in at]
 
 
 def _with_degree(read: Responses, keywords: Keywords) -> Responses:
@@ -61,12 +62,8 @@ def _with_degree(read: Responses, keywords: Keywords) -> Responses:
     groups, name = len(keywords.known) + len(keywords.hidden), degree_name(keywords)
     parts = list(zip(read.names[groups:], read.table[groups:], strict=True))
     limits = {group: pair for group, pair in read.limits.items() if group in read.names[:groups]}
-    names, table, caps, degree = (
-        read.names[:groups],
-        read.table[:groups],
-        read.caps[:groups],
-        read.table[groups:].sum(0),
-    )
+    names, table, caps = read.names[:groups], read.table[:groups], read.caps[:groups]
+    degree = read.table[groups:].sum(axis=0)
     if not keywords.known:
         if len(limits) < len(read.limits):
             lower, upper = np.sum([read.limits.get(part, (counts, counts)) for part, counts in parts], axis=0)
@@ -75,41 +72,43 @@ def _with_degree(read: Responses, keywords: Keywords) -> Responses:
     return replace(read, names=names, table=table, limits=limits, caps=caps, degree=degree)
 
 
+def _weights(frame: pd.DataFrame, name: str | None, columns: Names) -> pd.Series:
+    return pd.Series(1.0, frame.index) if name is None else frame.iloc[:, columns.find(name, "the survey")].rename(name)
+
+
 def read_responses(frame: pd.DataFrame, keywords: Keywords, labels: ValueLabels) -> Responses:
-    columns, groups = Names(frame.columns), [*keywords.known, *keywords.hidden]
-    names = [*groups, *(keywords.degree or ())]
+    columns, groups = Names(frame.columns), len(keywords.known) + len(keywords.hidden)
+    names = [*keywords.known, *keywords.hidden, *(keywords.degree or ())]
     positions = [columns.find(name, "the survey") for name in names]
     caps, codings = _caps_and_codings(keywords, columns, positions)
 
-    blanks, table, cells, silent = Blanks(), np.empty((len(names), len(frame))), [], np.ones(len(frame), bool)
-    for values, name, at in zip(table, names, positions, strict=True):
-        column, values[:], unread = blanks.numbers(frame.iloc[:, at].rename(name))
+    blanks, table, cells = Blanks(), np.empty((len(names), len(frame))), []
+    silent, no_degree = np.ones((2, len(frame)), bool)
+    for g, at in enumerate(positions):
+        column, table[g], unread = blanks.numbers(frame.iloc[:, at].rename(names[g]))
         cells.append((column, unread))
-        silent &= np.isnan(values) & ~unread
-    weights = pd.Series(1.0, frame.index)
-    if keywords.weights is not None:
-        weights = frame.iloc[:, columns.find(keywords.weights, "the survey")].rename(keywords.weights)
+        silent &= (blank := np.isnan(table[g]) & ~unread)
+        if g >= groups:
+            no_degree &= blank
+    weights = _weights(frame, keywords.weights, columns)
     left_out = read_numbers(weights)[0] == 0
-    on_rows = check_rows(frame, table[: len(groups)] if keywords.known else table, left_out)
+    on_rows = check_rows(frame, table[:groups] if keywords.known else table, left_out)
     given = read_weights(weights, optional=silent)
     # Rows without weight are out of the sample, whatever they hold.
     table[:, left_out] = np.nan
 
     reader, decoder = CountReader(keywords.population, keywords.missing_codes), Decoder(keywords.missing_codes)
-    watches, limits, gaps, lacks_zeros = (CodeWatch(), CodeWatch()), {}, {}, False
-    for values, (column, unread), name, at, cap, coding in zip(
-        table, cells, names, positions, caps, codings, strict=True
-    ):
-        named, watch, unread = labels.get(columns.names[at], {}), watches[name not in groups], unread & ~left_out
-        if (blank := np.isnan(values) & ~unread).any():
-            gaps[name] = blank
-        blank = blank & ~silent & ~left_out
-        if name not in groups and keywords.degree:
-            # Nobody's whole network is empty, so a blank part is 0 only beside another that is filled.
-            blank &= (~np.isnan(table[len(groups) :])).any(axis=0)
+    group_watch, degree_watch, limits, gaps, lacks_zeros = CodeWatch(), CodeWatch(), {}, {}, False
+    for g, (name, values, cap, coding) in enumerate(zip(names, table, caps, codings, strict=True)):
+        (column, unread), named = cells[g], labels.get(columns.names[positions[g]], {})
+        # Nobody knows no one at all, so a blank part of a degree is 0 only beside another part that is filled.
+        watch, absent = (group_watch, silent) if g < groups else (degree_watch, no_degree)
+        if (blank := np.isnan(values) & ~unread & ~left_out).any():
+            gaps[name] = blank | left_out
+        blank &= ~absent
         zero = blanks.zeros(column, blank) if keywords.blank_is_zero else np.zeros(len(frame), bool)
         if coding is None:
-            reader.clear_codes(column, values, unread)
+            reader.clear_codes(column, values, unread & ~left_out)
             values[zero] = 0
             watch.look(name, values, named)
             reader.check(column, values, cap)
@@ -127,26 +126,14 @@ def read_responses(frame: pd.DataFrame, keywords: Keywords, labels: ValueLabels)
             values[:] = np.minimum(_stand_in(lower, upper), cap)
             if (upper > lower).any():
                 limits[name] = lower.astype(np.float32), upper.astype(np.float32)
-        lacks_zeros |= name in groups and bool(blank.any()) and not (values == 0).any()
+        lacks_zeros |= g < groups and bool(blank.any()) and not (values == 0).any()
     on_blanks = split_questions(frame, gaps) or unasked(frame, blanks.zeroed)
 
     def notes(counts: dict[str, Array], weights: Array) -> list[str]:
-        on_codes = [note for watch in watches for note in watch.notes()]
-        read = dict(zip(names, table, strict=True)) | counts
-        return [*on_rows, *on_codes, *decoder.notes(), *blanks.notes(), *reader.notes(read, weights)]
+        on_codes = [*group_watch.notes(), *degree_watch.notes(), *decoder.notes()]
+        on_counts = reader.notes(dict(zip(names, table, strict=True)) | counts, weights)
+        return [*on_rows, *on_codes, *blanks.notes(), *on_counts]
 
-    advise = lacks_zeros and not keywords.blank_is_zero and not on_blanks
-    read = Responses(
-        names,
-        table,
-        limits,
-        np.array(caps, float),
-        given,
-        silent,
-        None,
-        watches[0].looks_coded,
-        advise,
-        on_blanks,
-        notes,
-    )
+    as_codes, advise = group_watch.looks_coded, lacks_zeros and not keywords.blank_is_zero and not on_blanks
+    read = Responses(names, table, limits, caps, given, silent, None, as_codes, advise, on_blanks, notes)
     return _with_degree(read, keywords) if keywords.degree else read

@@ -27,8 +27,8 @@ def split_questions(frame: pd.DataFrame, blanks: Mapping[str, Array]) -> list[st
     for name, blank in blanks.items():
         own = _words(name.rpartition("/")[2])
         for at in [at for at, words in enumerate(headers) if words and (own <= words or words <= own)][:20]:
-            values = read_numbers(frame.iloc[:, at], usual=".")[0]
-            if np.isnan(values[~blank]).all() and pd.Series(values).nunique() > 2:
+            values, worded = read_numbers(frame.iloc[:, at], usual=".")
+            if (blank | np.isnan(values) & ~worded).all() and pd.Series(values).nunique() + worded.any() > 2:
                 pairs.append(f"{quote(frame.columns[at])} where {quote(name)} is blank")
     remedy = "If a form changed and they are one question, join the two columns: those blanks are not zeros."
     return [f"Warning: there are answers in {listing(pairs, 2)}. {remedy}"] if pairs else []

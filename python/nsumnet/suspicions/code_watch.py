@@ -45,7 +45,7 @@ class CodeWatch:
     labelled: dict[str, dict[str, str]] = field(default_factory=dict)  # by verdict and column, an example
     highest: dict[str, float] = field(default_factory=dict)  # infinite, unless all values are small
     lacking: dict[str, float] = field(default_factory=dict)  # the zeros that a column should hold, and does not
-    cut_off: dict[str, int] = field(default_factory=dict)  # the value at which a column stops short
+    cut_off: dict[str, float] = field(default_factory=dict)  # the value at which a column stops short
 
     def look(self, name: str, counts: Array, labels: Mapping[Any, str]) -> None:
         """`counts` are NaN for no answer, and not yet top-coded."""

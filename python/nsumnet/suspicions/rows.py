@@ -48,7 +48,8 @@ def _unlike_respondents(frame: pd.DataFrame, table: Array) -> set[int]:
 
 def _totals(table: Array, ties: Array, rows: Array) -> list[int]:
     """Those of some rows that add up all before them, back to the last that did: over half of them, or five times."""
-    ties, found, start = ties[rows], [], 0
+    found: list[int] = []
+    ties, start = ties[rows], 0
     left_over = np.cumsum(ties) - 2 * ties
     while len(found) < 5:
         ends = start + np.flatnonzero(abs(left_over[start:] - ties[:start].sum()) < 1e-6)
@@ -103,7 +104,7 @@ def check_rows(frame: pd.DataFrame, table: Array, left_out: Array | None = None)
     """Refuse totals and means, and warn of doubtful rows, but for those `left_out`. `table` holds uncapped counts."""
     used = np.ones(len(frame), bool) if left_out is None else ~left_out
     with np.errstate(invalid="ignore", over="ignore"):
-        ties = sum(np.where(abs(counts) < 1e12, counts, 0) for counts in table)
+        ties = sum((np.where(abs(counts) < 1e12, counts, 0) for counts in table), np.zeros(len(frame)))
         unlike = _unlike_respondents(frame, table)
         summaries, (copies, alike) = _summaries(table, ties, unlike), _copies(frame, table, ties * used)
     if rows := [row(frame.index, at) for at in sorted(summaries) if used[at]]:
