@@ -7,12 +7,12 @@ from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Heading, Text
 from nsumnet.reporting.places import _compared as compared
 from nsumnet.reporting.plain_words import joined
-from nsumnet.reporting.repeating import Call, call_blocks, measured_groups, python_call
+from nsumnet.reporting.repeating import Call, call_blocks, measured_groups
 from nsumnet.sizes.visibility import read_visibility
 from nsumnet.sizes.widening import RECORD_FACTOR, declared_alike
 from nsumnet.survey.declaration import Survey, sample_of
 
-__all__ = ["Call", "provenance", "python_call"]
+__all__ = ["provenance"]
 
 MOST_NAMED = 5
 REFERENCE = (

@@ -2,10 +2,8 @@
 
 import inspect
 import os
-import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from pprint import pformat
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -78,14 +76,14 @@ def _literal(keyword: str, value: Any, by: Any) -> str | None:
         value = value.to_dict()
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
-    return pformat(value, width=90, sort_dicts=False, compact=True)
+    return repr(value)
 
 
 def _call(function: str, first: str, keywords: Mapping[str, Any]) -> str:
     literals = {name: _literal(name, value, keywords.get("by")) for name, value in keywords.items()}
     comments = [f"# {name}: as it was given; it is not copied here\n" for name in literals if not literals[name]]
     lines = [first, *(f"{name}={literal or name}" for name, literal in literals.items())]
-    return "".join([*comments, f"{function}(\n", *(textwrap.indent(line, "    ") + ",\n" for line in lines), ")"])
+    return "".join([*comments, f"{function}(\n", *(f"    {line},\n" for line in lines), ")"])
 
 
 def measured_groups(visibility: Mapping[str, Any] | None, hidden: Sequence[str]) -> list[str]:
