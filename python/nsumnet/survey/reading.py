@@ -25,7 +25,7 @@ from nsumnet.tables.names import Names, one_or_many, possible_names, split_lists
 from nsumnet.tables.numbers import is_blank
 from nsumnet.tables.table import Request, Table, check_options
 
-__all__ = ["read_survey"]
+__all__ = ["labels_in_file", "read_survey"]
 
 _COUNTS = ("known", "hidden", "degree")
 
@@ -42,16 +42,19 @@ def _words(known: Any, sheet: str | None, encoding: str | None) -> list[Any]:
     return list(known.keys()) if isinstance(known, Mapping | pd.Series) else []
 
 
-def _labels_in_file(table: Table, groups: Iterable[str], path: Any) -> tuple[dict[str, str], list[str]]:
-    columns = Names(table.frame.columns)
-    found = {group: table.variable_labels.get(columns.names[columns.find(group, "the survey")]) for group in groups}
+def labels_in_file(
+    variable_labels: Mapping[str, str], columns: Iterable[Any], groups: Iterable[str], where: Any
+) -> tuple[dict[str, str], list[str]]:
+    """The groups' labels among a table's variable labels, and a note of those that have none."""
+    names = Names(columns)
+    found = {group: variable_labels.get(names.names[names.find(group, "the survey")]) for group in groups}
     if not any(found.values()):
         raise InputError(
-            f"{option('labels')} is 'file', but {path} has no variable label for any group. Only Stata, SPSS, SAS "
+            f"{option('labels')} is 'file', but {where} has no variable label for any group. Only Stata, SPSS, SAS "
             "and R files can hold them. Give each group's label yourself, or leave the option out."
         )
     lacking = listing(quote(group) for group, label in found.items() if not label)
-    notes = [f"Groups without a variable label in {path} keep their names: {lacking}."] if lacking else []
+    notes = [f"Groups without a variable label in {where} keep their names: {lacking}."] if lacking else []
     return {group: label for group, label in found.items() if label}, notes
 
 
@@ -129,7 +132,7 @@ def read_survey(
         marked = {position: cells for position, cells in table.declared_missing.items() if position in counts}
         frame, given["missing_codes"] = told_from_blanks(frame, marked, missing_codes)
     if isinstance(labels, str) and labels == "file":
-        given["labels"], on_labels = _labels_in_file(table, [*hidden, *sizes], path)
+        given["labels"], on_labels = labels_in_file(table.variable_labels, columns.names, [*hidden, *sizes], path)
         notes += on_labels
     notes = [*table.notes, *(table.unused_weights() if weights is None else ()), *notes]
     value_labels, source = table.labels, Source.of(table, request)
