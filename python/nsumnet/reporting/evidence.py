@@ -73,9 +73,8 @@ def other_models(analysis: Analysis) -> list[Block]:
         tables.append(Table("People, with 95% intervals", ["Model", *groups], "l" + "r" * len(groups), cells))
     return [
         Text(
-            "The reported model, field, stands beside Seymour and Marsh's four models and Killworth's classical "
-            "estimator. Those assume that no group is misreported as a whole, so on real surveys their intervals are "
-            "far too narrow. They show how much the estimate itself depends on the model."
+            "The reported model is field. The others assume that no group is misreported as a whole, so on real "
+            "surveys their intervals are far too narrow. They show how much the estimate itself depends on the model."
         ),
         *tables,
     ]
