@@ -1,6 +1,6 @@
 """Speed and memory, each as a ratio of two measurements in this run. Run it on an otherwise idle machine.
 
-    python tests/benchmarks/run.py [nuts training bootstrap startup scaling]
+    python tests/benchmarks/run.py [PART ...]
 
 It needs Linux, the dev extra, R's survey package and ESPHS. It exits with 1 if a target is missed.
 """
@@ -10,15 +10,18 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import json
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
+from commands import busy, commands, startup
+from consensus import consensus, regression
+from members import members
+from planning import planning
+from timing import seconds
 
 import nsumnet
 from nsumnet.baselines.nuts import sample_posterior
@@ -27,15 +30,6 @@ from nsumnet.survey.declaration import sample_of
 
 HERE = Path(__file__).parent
 PAPER = {"prior": nsumnet.PAPER_PRIOR, "design": nsumnet.PAPER_DESIGN}
-
-
-def seconds(work, repeats=1):
-    times = []
-    for _ in range(repeats):
-        begun = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - begun)
-    return statistics.median(times)
 
 
 def output(*command):
@@ -97,20 +91,12 @@ def bootstrap():
     yield f"Killworth's bootstrap ({fast * 1000:.1f} ms) against R's survey ({slow:.1f} s)", slow / fast, ">=", 1000
 
 
-def startup():
-    program = Path(sys.executable).with_name("nsumnet")
-    pandas = seconds(lambda: output(sys.executable, "-c", "import pandas"), 9)
-    with tempfile.TemporaryDirectory() as folder:
-        for command, options, repeats, target in [
-            ("estimate", [], 7, 4),
-            ("break-down", ["--by", "region"], 7, 4),
-            ("degrees", [], 7, 6),
-            ("report", ["--by", "region", "--output", Path(folder) / "report.html"], 3, 25),
-            ("check", [], 1, None),
-        ]:
-            ours = seconds(partial(output, program, command, "--esphs", *options), repeats)
-            label = f"{command} --esphs ({ours:.2f} s) against importing pandas ({pandas:.2f} s)"
-            yield label, ours / pandas, target and "<=", target
+def bands():
+    def timed(form):
+        return json.loads(output(sys.executable, HERE / "large_survey.py", 200_000, "estimate", form))["seconds"]
+
+    banded, exact = np.median([(timed("banded"), timed("clustered")) for _ in range(3)], axis=0)
+    yield f"200,000 banded respondents ({banded:.1f} s) against exact ones ({exact:.2f} s)", banded / exact, "<=", 15
 
 
 def scaling():
@@ -125,7 +111,21 @@ def scaling():
 
 
 def main():
-    parts, missed = {part.__name__: part for part in (nuts, training, bootstrap, startup, scaling)}, False
+    every = (
+        nuts,
+        training,
+        bootstrap,
+        commands,
+        startup,
+        busy,
+        bands,
+        scaling,
+        members,
+        consensus,
+        regression,
+        planning,
+    )
+    parts, missed = {part.__name__: part for part in every}, False
     for name in sys.argv[1:] or parts:
         for label, ratio, side, target in parts[name]():
             met = side is None or (ratio >= target if side == ">=" else ratio <= target)
