@@ -45,7 +45,8 @@ def commands():
 def startup():
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE, "python"], cwd=ROOT)
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
         environments = [USUAL | {"PYTHONPATH": str(Path(root) / "python")} for root in (ROOT, folder)]
         for label, arguments in [
             ("import nsumnet", ["-c", "import nsumnet"]),
