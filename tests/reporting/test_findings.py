@@ -59,7 +59,12 @@ def test_with_stated_degrees_the_steps_are_sampling_and_widening(answers, declar
     labels = [[step.label for step in steps] for steps in steps_by_group(analysis).values()]
     assert labels == [["Sampling alone", "As widened"], ["As widened"]]
     assert tables(findings(analysis))[1].rows[1][1].startswith("up to ")
-    assert len(tables(sensitivity(analysis))[0].rows) == 4
+
+
+def test_sensitivity_caps_a_wild_stated_degree(answers, declare):
+    survey = declare(answers.assign(degree=[6100, *[100] * 59]), known=None, degree="degree", weights=None)
+    sizes, _ = variants(analysed(survey))
+    assert (sizes.loc["With stated degrees capped at 100"] / sizes.loc["As reported"]).tolist() == pytest.approx([2, 2])
 
 
 def test_leaving_out_a_known_group_is_declaring_the_survey_without_it(example, declare):

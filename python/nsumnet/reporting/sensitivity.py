@@ -65,7 +65,13 @@ def _changed_samples(analysis: Analysis) -> dict[str, Callable[[], Sample]]:
             return declared(known={other: size for other, size in known.items() if other != name})
         return replace(sample.hiding(at), hidden=sample.hidden)
 
+    capped: dict[str, Callable[[], Sample]]
     capped = {f"With answers capped at {cap}": partial(declared, top_code=cap) for cap in TOP_CODES}
+    if sample.stated and sample.ranges is None:
+        # A few people state degrees in the thousands, and every size is divided by their sum.
+        most = np.quantile(sample.total[sample.sampling.weights > 0], 0.99, method="lower")
+        lowered = partial(replace, sample, known=np.minimum(sample.known, most))
+        capped[f"With stated degrees capped at {most:,.0f}"] = lowered
     left_out = {f"{LEFT_OUT} {analysis.labels[name]}": partial(without, at, name) for at, name in enumerate(known)}
     return {**capped, **left_out}
 
