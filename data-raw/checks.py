@@ -1,9 +1,7 @@
 """Measure `field`, visibility and the checks: on ESPHS, and on simulations that nothing was trained on.
 
-python data-raw/checks.py [esphs field respondents visibility fit classifier]
+python data-raw/checks.py [esphs field visibility fit classifier]
 """
-
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -91,18 +89,6 @@ def field_under_stress(run: Run) -> None:
     rows.append(("coverage: capped at 95", capped_coverage(surveys // 2)))
     rows += [(f"width: s = {bias_sd}", width_at(bias_sd, surveys // 4)) for bias_sd in (0.05, 0.8)]
     run.publish("field", pd.DataFrame(rows, columns=["measure", "value"]))
-
-
-def more_respondents(run: Run) -> None:
-    """How far the 95% interval reaches each way, for a group of 0.3% that is misreported as real ones are."""
-    prior = {"bias_sd": 0.7, "log_shape": 0.0, "mu": 5.0, "sigma": 0.8, "prevalence": 0.003}
-    rows = []
-    for respondents in (250, 1000, 4000, 16_000):
-        design = nsumnet.Design(respondents=respondents, known=DOZEN.known)
-        assess = partial(nsumnet.assess, model="field", prior=prior, design=design, surveys=run.size(200, 2), seed=SEED)
-        widths = [size_row(assess(name).summary)["width"] for name in ("uneven", "field")]
-        rows.append((respondents, *np.exp(np.divide(widths, 2))))
-    run.publish("respondents", pd.DataFrame(rows, columns=["respondents", "sampling_factor", "field_factor"]))
 
 
 def visibility_coverage(model: str, surveys: int) -> float:
@@ -194,7 +180,6 @@ if __name__ == "__main__":
         {
             "esphs": esphs,
             "field": field_under_stress,
-            "respondents": more_respondents,
             "visibility": visibility,
             "fit": fit,
             "classifier": classifier,

@@ -1,6 +1,6 @@
 """How well `plan` foretells what `break_down` gives on real respondents.
 
-    python data-raw/plans.py [esphs bands report]
+    python data-raw/plans.py [esphs alarms halves bands report]
 
 A real survey is the population. The real widths and power come from `break_down` itself, on pairs of samples of its
 clusters, with the second sample's hidden ties halved at random. Pilots are drawn without replacement.
@@ -14,6 +14,7 @@ import pandas as pd
 import nsumnet
 from nsumnet.output.progress import reporting_to
 from nsumnet.overdispersed.completion import completions
+from nsumnet.planning.forecast import forecast
 from nsumnet.planning.pilot import FEW_REPORTERS, pilot_source
 from nsumnet.planning.planner import plan
 from nsumnet.planning.sketch import SIZES, rough_power
@@ -74,15 +75,14 @@ def foretold(**options: object) -> pd.DataFrame:
 
 
 def from_pilots(survey: nsumnet.Survey, truth: pd.DataFrame, count: int) -> pd.DataFrame:
-    """A row for each pilot: medians over the groups that it has a tie to, and its most false alarms."""
+    """A row for each pilot: medians over the groups that it has a tie to."""
     rng, rows = np.random.default_rng(SEED + 1), []
     for seed in range(count):
         pilot = nsumnet.Survey(sampled(rng, survey, survey.data, PILOT, replace=False), **declaration_of(survey))
         table = foretold(survey=pilot, seed=seed).join(truth)
         width, power = table["width"] / table["real_width"] - 1, table["power"] - table["real_power"]
-        alarms = foretold(survey=pilot, change=1, seed=seed)["power"].max()
-        rows.append((width.median(), width.abs().median(), power.median(), power.abs().median(), alarms))
-    return pd.DataFrame(rows, columns=["width_bias", "width_error", "power_bias", "power_error", "false_alarms"])
+        rows.append((width.median(), width.abs().median(), power.median(), power.abs().median()))
+    return pd.DataFrame(rows, columns=["width_bias", "width_error", "power_bias", "power_error"])
 
 
 def summary(errors: pd.DataFrame) -> dict[str, float]:
@@ -90,7 +90,7 @@ def summary(errors: pd.DataFrame) -> dict[str, float]:
         "width_within_15": (errors["width_error"] <= 0.15).mean(),
         "power_within_015": (errors["power_error"] <= 0.15).mean(),
     }
-    return {"pilots": len(errors), **errors.median(), **met, "false_alarms": errors["false_alarms"].max()}
+    return {"pilots": len(errors), **errors.median(), **met}
 
 
 def against_guesses(survey: nsumnet.Survey, truth: pd.DataFrame) -> pd.DataFrame:
@@ -110,11 +110,35 @@ def against_guesses(survey: nsumnet.Survey, truth: pd.DataFrame) -> pd.DataFrame
 def esphs(run: Run) -> None:
     pilots, guesses = [], []
     for name, survey in esphs_settings().items():
-        truth = real(survey, survey.data, run.size(300, 2))
+        truth = real(survey, survey.data, run.size(200, 2))
         pilots.append({"setting": name, **summary(from_pilots(survey, truth, run.size(20, 1)))})
         guesses.append(against_guesses(survey, truth).assign(setting=name))
     run.publish("plan-pilots", pd.DataFrame(pilots))
     run.publish("plan-guesses", pd.concat(guesses))
+
+
+def alarms(run: Run) -> None:
+    """With no change: the power, and the share of resampled comparisons that exclude 1 without the margin."""
+    source, tables = pilot_source(nsumnet.load_esphs(), 0)[0], []
+    for respondents in (250, 500, 1000, 2000, 4000)[: run.size(5, 1)]:
+        found = forecast(source, respondents, change=1, level=0.95, seed=0, advance=lambda steps: None)
+        columns = {"group": source.survey.hidden, "respondents": respondents}
+        tables.append(pd.DataFrame(columns).assign(power=found.power, without_margin=found.misses))
+    run.publish("plan-alarms", pd.concat(tables))
+
+
+def halves(run: Run) -> None:
+    """How often `break_down` tells apart two random halves of ESPHS's clusters, in which no cluster is repeated."""
+    survey, rng, tables = nsumnet.load_esphs(), np.random.default_rng(SEED), []
+    frame = survey.data
+    cluster = pd.factorize(frame[survey.cluster])[0]
+    for _ in range(run.size(200, 1)):
+        split = nsumnet.Survey(
+            frame.assign(half=rng.permutation(cluster.max() + 1)[cluster] % 2), **declaration_of(survey)
+        )
+        tables.append(nsumnet.break_down(split, "half", reference=0).table.query("area == 1"))
+    table = pd.concat(tables).eval("false_alarms = ratio_lower > 1 or ratio_upper < 1")
+    run.publish("plan-halves", table.groupby("group", sort=False, as_index=False)["false_alarms"].mean())
 
 
 def bands(run: Run) -> None:
@@ -128,8 +152,8 @@ def bands(run: Run) -> None:
     def asked(counts: pd.DataFrame) -> pd.DataFrame:
         return counts.assign(**{name: np.digitize(counts[name], ELSOC_EDGES) + 0 * counts[name] for name in columns})
 
-    truth = real(survey, frame, run.size(60, 1), asked)
-    run.publish("plan-bands", pd.DataFrame([summary(from_pilots(survey, truth, run.size(10, 1)))]))
+    truth = real(survey, frame, run.size(40, 1), asked)
+    run.publish("plan-bands", pd.DataFrame([summary(from_pilots(survey, truth, run.size(8, 1)))]))
 
 
 def report(run: Run) -> None:
@@ -152,4 +176,4 @@ def report(run: Run) -> None:
 
 if __name__ == "__main__":
     with reporting_to(None):
-        Run.main(__doc__, {"esphs": esphs, "bands": bands, "report": report})
+        Run.main(__doc__, {"esphs": esphs, "alarms": alarms, "halves": halves, "bands": bands, "report": report})

@@ -1,5 +1,6 @@
 import io
 import math
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,9 @@ from nsumnet.cli import main
 from nsumnet.errors import InputError
 from nsumnet.output.progress import reporting_to
 from nsumnet.planning.by_size import Plan
+from nsumnet.planning.forecast import power_of
 from nsumnet.planning.planner import plan
+from nsumnet.quantiles.curve import normal_scores
 
 COLUMNS = ["group", "respondents", "ties", "size_factor", "ratio_factor", "power", "textbook_factor"]
 GUESS = {"prevalence": 0.003, "degree": 200}
@@ -42,10 +45,19 @@ def test_a_plan_from_a_pilot(frame, declare, quick):
     assert figure.axes[2].lines[0].get_ydata().tolist() == x["power"].tolist()
 
 
-def test_without_a_change_the_power_is_low(frame, declare):
-    result = plan(declare(frame, hidden=["x", "y"]), 300, change=1)
-    assert (result.table["power"] <= 0.06).all()
+def test_without_a_change_the_power_is_low_even_where_one_answer_dominates(frame, declare):
+    frame["y"] = (frame.index % 15 == 0) + 80.0 * (frame.index == 0)
+    result = plan(declare(frame, hidden=["x", "y"]), 700, change=1)
+    assert (result.table["power"] <= 0.05).all()
+    assert "dominate 'y', so" in noted(result, "miss the true change")[0]
     assert "with no change" in result.to_string()
+
+
+def test_power_is_the_plain_share_where_intervals_hold_their_level():
+    estimates = math.log(0.5) + 0.25 * normal_scores((np.arange(1000) + 0.5) / 1000)[:, None]
+    wide, narrow = (power_of(np.stack([estimates - h, estimates + h], axis=-1), 0.5, 0.95) for h in (0.6, 0.1))
+    assert wide == pytest.approx(NormalDist().cdf((math.log(2) - 0.6) / 0.25), abs=0.002)
+    assert narrow == pytest.approx(NormalDist().cdf(math.log(2) / 0.25 - 1.96), abs=0.005)
 
 
 def test_a_rise_is_seen_too(frame, declare, quick):
@@ -107,7 +119,7 @@ def test_replicate_weights_plan_as_their_clusters_do(frame, declare, quick):
 
 def test_stated_degrees_are_planned(frame, declare, quick):
     survey = declare(frame.assign(stated=20 + 30 * frame.filter(like="known").sum(axis=1)), known=None, degree="stated")
-    assert plan(survey, 600).table["ratio_factor"].notna().all()
+    assert plan(survey, 600).table.notna().all(axis=None)
 
 
 def test_progress_is_reported(monkeypatch, frame, declare, quick):

@@ -40,12 +40,11 @@ def test_strata_of_two_clusters_do_not_halve_the_variance(frame, declare):
     assert variances[0] == pytest.approx(variances[1], rel=0.25)
 
 
-def test_a_pair_has_the_respondents_asked_for_and_keeps_the_top_code(frame, declare):
-    source = pilot_source(declare(frame, top_code={"x": 6}), 0)[0]
+def test_a_pair_has_the_respondents_asked_for(frame, declare):
+    source = pilot_source(declare(frame), 0)[0]
     pair, which = source.draw(np.random.default_rng(0), 250, [1, 4])
     assert np.bincount(which).tolist() == [250, 250]
     assert pair.hidden[0, which == 1].mean() > 2 * pair.hidden[0, which == 0].mean()
-    assert pair.hidden.max() == 6
 
 
 def test_the_typical_survey_has_the_ties_and_the_unevenness_that_it_states():

@@ -30,7 +30,7 @@ def test_comparisons_are_those_of_break_down(frame, declare, level, keywords):
     assert np.exp(limits[1:]) == pytest.approx(expected[1:], rel=0.12)
 
 
-@pytest.mark.parametrize("keywords", [{}, {"alike": ["x"]}])
+@pytest.mark.parametrize("keywords", [{}, {"alike": ["x"]}, STATED, STATED | {"alike": ["x"]}])
 def test_sizes_are_those_that_estimate_reports(frame, declare, keywords):
     survey = declare(frame, hidden=HIDDEN, **keywords)
     sizes = nsumnet.estimate(survey, models="field", level=0.9).sizes

@@ -23,7 +23,9 @@ LEVELLED = 1.1  # a size has stopped narrowing when its log width is within this
 
 
 def _factor(value: float) -> str:
-    return "no limit" if math.isinf(value) else number(value, 0 if value >= 100 else 1 if value >= 3 else 2)
+    if value > 1000:
+        return "no limit" if math.isinf(value) else "over 1,000"
+    return number(value, 0 if value >= 100 else 1 if value >= 3 else 2)
 
 
 def _percent(share: float) -> str:
@@ -62,7 +64,7 @@ def _on_size(rows: pd.DataFrame) -> str:
         return f"Its size stops narrowing at {row['respondents']:,}, at a factor of {_factor(row['size_factor'])}."
     if math.isnan((last := rows.iloc[-1])["size_factor"]):
         return "Its size would get no number."
-    narrowing = ", and is still narrowing" * (len(rows) > 1)
+    narrowing = ", and is still narrowing" * int(rows["size_factor"].count() > 1)
     return f"At {last['respondents']:,}, its size is known to a factor of {_factor(last['size_factor'])}{narrowing}."
 
 
@@ -72,7 +74,8 @@ class Plan(Displayed):
     table: a row for each hidden group and number of `respondents`, with the `ties` that they are expected to report.
         A factor is the median of sqrt(upper / lower): `size_factor` of `field`'s size, `ratio_factor` of the ratio
         between two such samples, and `textbook_factor` of a size if ties were binomial. `power` is how often the
-        ratio's interval excludes 1. What cannot be foretold is empty.
+        ratio's interval excludes 1, less any false alarms beyond its level.
+        What cannot be foretold is empty.
     change, level: the ratio to be seen, and the level of the intervals.
     labels: what each group is called.
     """

@@ -1,4 +1,10 @@
-"""The figures of a plan for one number of respondents, from many samples of that size."""
+"""The figures of a plan for one number of respondents, from many samples of that size.
+
+Resampling repeats a wild answer, which then looks like several that agree, while a sample that misses it has nothing
+in its place. So intervals miss the true change more often than they do on real respondents, and would seem to find
+changes that are not there. Power is therefore counted after widening all intervals by the least margin, usually none,
+at which they hold the true change as often as their level says.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,7 +17,7 @@ from nsumnet.arrays import Array
 from nsumnet.planning.resampling import Source
 from nsumnet.planning.trials import Reasons, ratio_limits, size_limits
 
-__all__ = ["PAIRS", "SINGLES", "Forecast", "comparisons", "forecast", "median_factor"]
+__all__ = ["PAIRS", "SINGLES", "Forecast", "comparisons", "forecast", "median_factor", "power_of"]
 
 # A share of 200 has a standard error of at most 0.035. A median width needs far fewer.
 PAIRS, SINGLES = 200, 25
@@ -27,6 +33,7 @@ class Forecast:
     ratio_factor: Array
     power: Array
     textbook_factor: Array
+    misses: Array  # the share of comparisons that miss the true change
     refusals: Reasons  # of comparisons
 
 
@@ -58,11 +65,23 @@ def comparisons(
     return np.concatenate(batches), reasons
 
 
+def _outside(limits: Array, value: float) -> Array:
+    """(S, K) how far a value lies outside each interval. It is negative inside one, or where there is none."""
+    distance = np.maximum(limits[..., 0] - value, value - limits[..., 1])
+    return np.where(np.isnan(distance), -np.inf, distance)
+
+
+def power_of(limits: Array, change: float, level: float) -> Array:
+    """(S, K, 2) limits of a log ratio -> (K,) the share that exclude a ratio of 1, beyond the margin."""
+    margin = np.quantile(_outside(limits, math.log(change)), level, axis=0, method="inverted_cdf")
+    return (_outside(limits, 0) > np.maximum(margin, 0)).mean(axis=0)
+
+
 def _textbook_factor(source: Source, respondents: int, level: float) -> Array:
     """Of a size, if ties were binomial: the variance of its log would be (1 - p) over the expected ties."""
     ties = np.where(source.mean_ties > 0, source.mean_ties * respondents, math.nan)
     error = np.sqrt(np.maximum(1 - source.prevalence, 0) / ties)
-    return np.exp(NormalDist().inv_cdf((1 + level) / 2) * error)
+    return np.exp(NormalDist().inv_cdf((1 + level) / 2) * np.minimum(error, 100))
 
 
 def forecast(
@@ -73,6 +92,11 @@ def forecast(
     samples = (source.draw(for_sizes, respondents, [1])[0] for _ in range(SINGLES))
     sizes = np.array([size_limits(one, source.survey, source.unseen_variance(respondents), level) for one in samples])
     ratios, refusals = comparisons(for_ratios, source, respondents, change, level, PAIRS, advance)
-    power = ((ratios[..., 0] > 0) | (ratios[..., 1] < 0)).mean(axis=0)
-    textbook = _textbook_factor(source, respondents, level)
-    return Forecast(median_factor(sizes), median_factor(ratios), power, textbook, refusals)
+    return Forecast(
+        size_factor=median_factor(sizes),
+        ratio_factor=median_factor(ratios),
+        power=power_of(ratios, change, level),
+        textbook_factor=_textbook_factor(source, respondents, level),
+        misses=(_outside(ratios, math.log(change)) > 0).mean(axis=0),
+        refusals=refusals,
+    )

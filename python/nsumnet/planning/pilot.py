@@ -5,13 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from nsumnet.answers.counts import caps_by_position
 from nsumnet.errors import InputError
 from nsumnet.output.wording import counted, listing, option, quote
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.planning.resampling import Source
 from nsumnet.survey.declaration import Survey, sample_of
-from nsumnet.tables.names import Names
 
 __all__ = ["FEW_REPORTERS", "pilot_notes", "pilot_source", "pilot_warnings"]
 
@@ -28,16 +26,7 @@ def pilot_source(survey: Survey, seed: int) -> tuple[Source, list[str]]:
     completed, notes = completions_and_notes(in_use, seed)
     # Replicate weights belong to the pilot's own sample. Their clusters serve in their place.
     sampling = replace(in_use.sampling, replicates=None)
-
-    columns = Names(survey.data.columns)
-    positions = [columns.find(group, "hidden") for group in survey.hidden]
-    caps = caps_by_position(survey.top_code, columns, positions)
-    source = Source(
-        [replace(one, sampling=sampling) for one in completed],
-        survey,
-        caps=np.array([caps[position] for position in positions]),
-    )
-    return source, notes
+    return Source([replace(one, sampling=sampling) for one in completed], survey), notes
 
 
 def _on_groups(source: Source) -> list[str]:
@@ -60,17 +49,17 @@ def _units(source: Source) -> str:
     return counted(len(source.sampling.cluster_starts), "cluster" if source.sampling.clustered else "respondent")
 
 
-def pilot_warnings(source: Source, respondents: Sequence[int]) -> list[str]:
+def pilot_warnings(source: Source, respondents: Sequence[int], called: str = "the pilot") -> list[str]:
     """Where the source is too small to foretell surveys of these sizes, in ascending order."""
     held, notes = len(source.sampling.weights), []
     if len(source.sampling.cluster_starts) < FEW_CLUSTERS:
         notes.append(
-            f"Warning: the pilot has only {_units(source)}. So few cannot foretell how much places differ, and the "
+            f"Warning: {called} has only {_units(source)}. So few cannot foretell how much places differ, and the "
             f"plan is probably too hopeful. Compare it with one from a guessed {option('prevalence')}."
         )
     if far := [size for size in respondents if size > FAR_BEYOND * held]:
         notes.append(
-            f"Warning: {far[0]:,} respondents or more are far beyond the pilot's {held:,}. They will meet rare large "
+            f"Warning: {far[0]:,} respondents or more are far beyond {called}'s {held:,}. They will meet rare large "
             "answers and unusual places that it cannot foretell, so expect less power."
         )
     return notes
@@ -92,4 +81,6 @@ def pilot_notes(source: Source, respondents: Sequence[int]) -> list[str]:
             "The plan draws the counts behind bands and gaps, and allows for their uncertainty. It cannot foretell "
             "how much of a change an open top band would hide."
         )
+    if source.survey.top_code is not None:
+        notes.append(f"The plan cannot foretell how much of a change {option('top_code')} would hide.")
     return notes + pilot_warnings(source, respondents) + _on_groups(source)

@@ -11,6 +11,7 @@ import pandas as pd
 from nsumnet.arguments import checked_level, checked_seed, whole_number
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
+from nsumnet.neural.estimator import shipped
 from nsumnet.output.progress import progress_bar
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.planning.by_size import Plan
@@ -95,16 +96,28 @@ def _on_raised(groups: Sequence[str], factors: Array) -> list[str]:
     return [note] if named else []
 
 
-def _on_gaps(table: pd.DataFrame, forecasts: Sequence[Forecast]) -> list[str]:
+def _on_misses(groups: Sequence[str], misses: Array, level: float) -> list[str]:
+    """Where comparisons miss clearly more often than their level says, so that the margin lowers the power."""
+    often = misses.max(axis=1) > 1 - level + 2 * math.sqrt(level * (1 - level) / PAIRS)
+    if not often.any():
+        return []
+    return [
+        f"A few answers or clusters dominate {listing(quote(groups[k]) for k in np.flatnonzero(often))}, so up to "
+        f"{misses[often].max():.0%} of the drawn comparisons miss the true change. The power leaves out such luck."
+    ]
+
+
+def _on_gaps(table: pd.DataFrame, source: Source, forecasts: Sequence[Forecast]) -> list[str]:
     """Where most samples would be outside a network's range, and why."""
     reasons = [reason for one in forecasts for k, reason in one.refusals.items() if np.isnan(one.ratio_factor[k])]
+    lacks_known = 0 < len(source.survey.known) < shipped("field").design.known_groups[0]
     tried, notes = table[table["power"].notna()], []
     for column, what, why in (
         ("ratio_factor", "comparison", reasons[-1] if reasons else ""),
-        ("size_factor", "size", "they are outside field's range, which needs three known groups (docs/limits.md)"),
+        ("size_factor", "size", "field needs three known groups" if lacks_known else "they are outside field's range"),
     ):
         if not (rows := tried[tried[column].isna()]).empty:
-            sizes = listing(f"{size:,}" for size in sorted(set(rows["respondents"])))
+            sizes = " or ".join(f"{size:,}" for size in sorted(set(rows["respondents"])))
             groups = listing(map(quote, rows["group"].unique()))
             notes.append(f"Warning: most surveys of {sizes} respondents would give no {what} for {groups}: {why}.")
     return notes
@@ -158,7 +171,8 @@ def plan(
         "textbook_factor": _figures(source, forecasts, "textbook_factor").ravel(),
     }
     table = pd.DataFrame(columns)
-    notes += _on_gaps(table, forecasts) + _on_raised(groups, size_factors)
+    notes += _on_gaps(table, source, forecasts) + _on_raised(groups, size_factors)
+    notes += _on_misses(groups, _figures(source, forecasts, "misses"), level)
     notes.append(
         f"Each power is a share of {PAIRS} pairs of samples, so another seed may move it by 0.05. A visibility's "
         "uncertainty would widen the size further."

@@ -70,7 +70,6 @@ class Source:
 
     completed: Sequence[Sample]
     survey: Survey  # its declaration is that of every sample
-    caps: Array  # (K,) the hidden groups' top codes, or infinity
 
     @cached_property
     def sampling(self) -> Sampling:
@@ -123,7 +122,7 @@ class Source:
         sample = replace(
             whole,
             known=whole.known.take(rows, axis=1),
-            hidden=np.minimum(np.hstack(parts), self.caps[:, None]),
+            hidden=np.hstack(parts),
             sampling=Sampling(weights, _starts(sizes), _starts(drawn)),
             rows=None,
         )

@@ -45,5 +45,5 @@ def next_survey(analysis: Analysis) -> list[Block]:
             "These figures are rough, and may be out by a factor of two. Before paying for a survey, have the "
             "analyst run nsumnet's plan on this one: it tries each size hundreds of times."
         ),
-        Notes(analysis.plain(pilot_warnings(source, sorted(said)))),
+        Notes(analysis.plain(pilot_warnings(source, sorted(said), "this survey"))),
     ]
