@@ -7,6 +7,7 @@ clusters, with the second sample's hidden ties halved at random. Pilots are draw
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,10 @@ import pandas as pd
 import nsumnet
 from nsumnet.output.progress import reporting_to
 from nsumnet.overdispersed.completion import completions
+from nsumnet.planning.caveats import FEW_REPORTERS
 from nsumnet.planning.forecast import forecast
-from nsumnet.planning.pilot import FEW_REPORTERS, pilot_source
 from nsumnet.planning.planner import plan
+from nsumnet.planning.resampling import source_of
 from nsumnet.planning.sketch import SIZES, rough_power
 from nsumnet.survey.declaration import declaration_of, redeclared, sample_of
 from runs import SEED, Run
@@ -44,7 +46,7 @@ def sampled(
         count = round(len(clusters) * respondents / len(frame))
         drawn += [clusters[at] for at in rng.choice(len(clusters), count, replace=replace)]
     labels = np.repeat(np.arange(len(drawn)), list(map(len, drawn)))
-    return frame.loc[np.concatenate(drawn)].assign(**{survey.cluster: labels})
+    return frame.loc[np.concatenate(drawn)].assign(**{str(survey.cluster): labels})
 
 
 def real(
@@ -59,8 +61,8 @@ def real(
         first, second = (sampled(rng, survey, frame, RESPONDENTS, replace=True) for _ in range(2))
         second[hidden] = rng.binomial(second[hidden].fillna(0).astype(int), 0.5) + 0 * second[hidden]
         both = pd.concat([first.assign(wave=1), second.assign(wave=2)], ignore_index=True)
-        both["layer"] = both[survey.strata].astype(str) + both["wave"].astype(str)
-        waves = nsumnet.Survey(asked(both), **declaration_of(survey) | {"strata": "layer"})
+        both[survey.strata] = both[survey.strata].astype(str) + both["wave"].astype(str)
+        waves = nsumnet.Survey(asked(both), **declaration_of(survey))
         tables.append(nsumnet.break_down(waves, "wave", reference=1).table.query("area == 2"))
     table = pd.concat(tables)
     with np.errstate(divide="ignore"):
@@ -69,8 +71,8 @@ def real(
     return table.groupby("group", sort=False).agg({"real_width": "median", "real_power": "mean"})
 
 
-def foretold(**options: object) -> pd.DataFrame:
-    table = plan(respondents=RESPONDENTS, **options).table.set_index("group")  # type: ignore[arg-type]
+def foretold(**options: Any) -> pd.DataFrame:
+    table = plan(respondents=RESPONDENTS, **options).table.set_index("group")
     return table.assign(width=2 * np.log(table["ratio_factor"]))
 
 
@@ -95,7 +97,7 @@ def summary(errors: pd.DataFrame) -> dict[str, float]:
 
 def against_guesses(survey: nsumnet.Survey, truth: pd.DataFrame) -> pd.DataFrame:
     """The plan without a pilot, from the survey's reported prevalences, mean degree and mean cluster size."""
-    source, _ = pilot_source(survey, SEED)
+    source, _ = source_of(survey, SEED)
     degree, sampling = source.mean_ties[0] / source.prevalence[0], source.sampling
     table = foretold(
         prevalence=dict(zip(survey.hidden, source.prevalence, strict=True)),
@@ -119,7 +121,7 @@ def esphs(run: Run) -> None:
 
 def alarms(run: Run) -> None:
     """With no change: the power, and the share of resampled comparisons that exclude 1 without the margin."""
-    source, tables = pilot_source(nsumnet.load_esphs(), 0)[0], []
+    source, tables = source_of(nsumnet.load_esphs(), 0)[0], []
     for respondents in (250, 500, 1000, 2000, 4000)[: run.size(5, 1)]:
         found = forecast(source, respondents, change=1, level=0.95, seed=0, advance=lambda steps: None)
         columns = {"group": source.survey.hidden, "respondents": respondents}
@@ -161,7 +163,7 @@ def report(run: Run) -> None:
     surveys = {**esphs_settings(), "example": nsumnet.load_example(), "elsoc": elsoc(), "gss": gss()}
     tables = []
     for name, survey in list(surveys.items())[: run.size(len(surveys), 1)]:
-        source, full = pilot_source(survey, SEED)[0], plan(survey, SIZES[: run.size(len(SIZES), 1)]).table
+        source, full = source_of(survey, SEED)[0], plan(survey, SIZES[: run.size(len(SIZES), 1)]).table
         power = full["power"].to_numpy().reshape(len(survey.hidden), -1)
         for seed in range(run.size(5, 1)):
             rough = rough_power(source, seed)[:, : power.shape[1]]

@@ -11,13 +11,12 @@ import pandas as pd
 from nsumnet.arguments import checked_level, checked_seed, whole_number
 from nsumnet.arrays import Array
 from nsumnet.errors import InputError
-from nsumnet.neural.estimator import shipped
 from nsumnet.output.progress import progress_bar
 from nsumnet.output.wording import listing, option, quote
+from nsumnet.planning import caveats
 from nsumnet.planning.by_size import Plan
 from nsumnet.planning.forecast import PAIRS, Forecast, forecast
-from nsumnet.planning.pilot import pilot_notes, pilot_source
-from nsumnet.planning.resampling import Source
+from nsumnet.planning.resampling import Source, source_of
 from nsumnet.planning.typical import KNOWN_GROUPS, typical_survey
 from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.survey.declaration import Survey, group_labels
@@ -27,7 +26,6 @@ from nsumnet.threads import one_blas_thread
 __all__ = ["plan"]
 
 FEWEST_RESPONDENTS, MOST_RESPONDENTS = 30, 200_000
-NOTICED = 1.1  # a log width that is raised by more than this factor gets a note
 
 
 def _number(name: str, value: Any, least: float, most: float, example: str) -> float:
@@ -69,7 +67,7 @@ def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tu
         "The prevalence is taken as respondents will report it. For a group that stigma hides, give its share of the "
         "population times its visibility.",
     ]
-    source, _ = pilot_source(typical_survey(np.random.default_rng(seed), shares.values(), degree, size), seed)
+    source, _ = source_of(typical_survey(np.random.default_rng(seed), shares.values(), degree, size), seed)
     if rare := [quote(group) for group, count in zip(shares, source.reporters, strict=True) if not count]:
         notes.append(f"Warning: {listing(rare)} would get next to no ties, so nothing can be foretold.")
     return source, list(shares), notes
@@ -84,43 +82,6 @@ def _figures(source: Source, forecasts: Sequence[Forecast], name: str) -> Array:
     """(K, N) one column of the table."""
     values = np.column_stack([getattr(one, name) for one in forecasts])
     return np.where(source.reporters[:, None] > 0, values, math.nan)
-
-
-def _on_raised(groups: Sequence[str], factors: Array) -> list[str]:
-    raised = np.log(_never_growing(factors)) > NOTICED * np.log(factors)
-    named = [f"{quote(groups[k])} ({factors[k, raised[k]].min():.1f})" for k in np.flatnonzero(raised.any(axis=1))]
-    note = (
-        f"A small survey may report a narrower size for {listing(named)}, by escaping field's widening or meeting "
-        "its bound. That is no gain, so the plan gives the larger surveys' factor."
-    )
-    return [note] if named else []
-
-
-def _on_misses(groups: Sequence[str], misses: Array, level: float) -> list[str]:
-    """Where comparisons miss clearly more often than their level says, so that the margin lowers the power."""
-    often = misses.max(axis=1) > 1 - level + 2 * math.sqrt(level * (1 - level) / PAIRS)
-    if not often.any():
-        return []
-    return [
-        f"A few answers or clusters dominate {listing(quote(groups[k]) for k in np.flatnonzero(often))}, so up to "
-        f"{misses[often].max():.0%} of the drawn comparisons miss the true change. The power leaves out such luck."
-    ]
-
-
-def _on_gaps(table: pd.DataFrame, source: Source, forecasts: Sequence[Forecast]) -> list[str]:
-    """Where most samples would be outside a network's range, and why."""
-    reasons = [reason for one in forecasts for k, reason in one.refusals.items() if np.isnan(one.ratio_factor[k])]
-    lacks_known = 0 < len(source.survey.known) < shipped("field").design.known_groups[0]
-    tried, notes = table[table["power"].notna()], []
-    for column, what, why in (
-        ("ratio_factor", "comparison", reasons[-1] if reasons else ""),
-        ("size_factor", "size", "field needs three known groups" if lacks_known else "they are outside field's range"),
-    ):
-        if not (rows := tried[tried[column].isna()]).empty:
-            sizes = " or ".join(f"{size:,}" for size in sorted(set(rows["respondents"])))
-            groups = listing(map(quote, rows["group"].unique()))
-            notes.append(f"Warning: most surveys of {sizes} respondents would give no {what} for {groups}: {why}.")
-    return notes
 
 
 @one_blas_thread
@@ -155,8 +116,8 @@ def plan(
     elif unused := [option(name) for name, value in guesses.items() if value is not None]:
         raise InputError(f"A survey shows its own {listing(unused)}. Leave that out, or plan without the survey.")
     else:
-        source, notes = pilot_source(survey, seed)
-        groups, notes = list(survey.hidden), [*survey.notes, *notes, *pilot_notes(source, sizes)]
+        source, notes = source_of(survey, seed)
+        groups, notes = list(survey.hidden), [*survey.notes, *notes, *caveats.on_pilot(source, sizes)]
 
     with progress_bar("Planning", PAIRS * len(sizes), after=2) as advance:
         forecasts = [forecast(source, size, change, level, seed, advance) for size in sizes]
@@ -171,8 +132,9 @@ def plan(
         "textbook_factor": _figures(source, forecasts, "textbook_factor").ravel(),
     }
     table = pd.DataFrame(columns)
-    notes += _on_gaps(table, source, forecasts) + _on_raised(groups, size_factors)
-    notes += _on_misses(groups, _figures(source, forecasts, "misses"), level)
+    notes += caveats.on_gaps(table, source, forecasts)
+    notes += caveats.on_raised(groups, size_factors, _never_growing(size_factors))
+    notes += caveats.on_misses(groups, _figures(source, forecasts, "misses"), level)
     notes.append(
         f"Each power is a share of {PAIRS} pairs of samples, so another seed may move it by 0.05. A visibility's "
         "uncertainty would widen the size further."

@@ -15,12 +15,15 @@ from functools import cached_property
 import numpy as np
 
 from nsumnet.arrays import Array
+from nsumnet.errors import InputError
+from nsumnet.output.wording import option
+from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.sampling.sample import Sample
 from nsumnet.sampling.variance import Sampling
 from nsumnet.sizes.shared_errors import shares_of_total
-from nsumnet.survey.declaration import Survey
+from nsumnet.survey.declaration import Survey, sample_of
 
-__all__ = ["Source", "changed", "residuals"]
+__all__ = ["Source", "changed", "residuals", "source_of"]
 
 # Draws from a stratum of C clusters have only (C - 1) / C of its variance, so smaller strata join their neighbours.
 FEWEST_CLUSTERS = 10
@@ -127,3 +130,15 @@ class Source:
             rows=None,
         )
         return sample, which
+
+
+def source_of(survey: Survey, seed: int) -> tuple[Source, list[str]]:
+    """The source, and the notes of its completion."""
+    sample = sample_of(survey)
+    if not survey.hidden:
+        raise InputError(f"The survey has no hidden group to plan for. Name at least one column in {option('hidden')}.")
+    in_use = sample.take(np.flatnonzero(sample.sampling.weights))
+    completed, notes = completions_and_notes(in_use, seed)
+    # Replicate weights belong to the pilot's own sample. Their clusters serve in their place.
+    sampling = replace(in_use.sampling, replicates=None)
+    return Source([replace(one, sampling=sampling) for one in completed], survey), notes
