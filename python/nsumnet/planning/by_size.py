@@ -52,7 +52,7 @@ def _levelled(rows: pd.DataFrame) -> pd.Series | None:
 
 def _on_power(rows: pd.DataFrame, change: float) -> str:
     if change == 1:
-        return f"with no change, at most {_percent(rows['power'].max())} of comparisons would seem to show one."
+        return f"with no change to see, the power is at most {_percent(rows['power'].max())}."
     goal, last = f"{ENOUGH_POWER:.0%} power to see {_in_words(change)}", rows.iloc[-1]
     if enough := _enough(rows):
         return f"the smallest size tried with {goal} is {enough:,} respondents in each survey."
@@ -132,7 +132,7 @@ class Plan(Displayed):
         points = pd.DataFrame({"x": table["respondents"], "colour": table["group"].map(colours)})
         across = Scale("Respondents in each survey", log=True)
         factor = Scale(f"Factor each way, at {self.level * 100:g}%", log=True)
-        power = "False alarms" if self.change == 1 else f"Power to see {_in_words(self.change)}"
+        power = "Power with no change" if self.change == 1 else f"Power to see {_in_words(self.change)}"
         panels = [
             Points(points.assign(y=table[column]), joined=True, title=title, x=across, y=up, line=line)
             for column, title, up, line in (

@@ -92,11 +92,12 @@ def on_raised(groups: Sequence[str], factors: Array, shown: Array) -> list[str]:
 def on_misses(groups: Sequence[str], misses: Array, level: float) -> list[str]:
     """Where comparisons miss clearly more often than their level says, so that the margin lowers the power."""
     often = misses.max(axis=1) > 1 - level + 2 * math.sqrt(level * (1 - level) / PAIRS)
-    if not often.any():
+    named = [quote(group) for group, one in zip(groups, often, strict=True) if one]
+    if not named:
         return []
     return [
-        f"A few answers or clusters dominate {listing(quote(groups[k]) for k in np.flatnonzero(often).tolist())}, so up to "
-        f"{misses[often].max():.0%} of the drawn comparisons miss the true change. The power leaves out such luck."
+        f"A few answers or clusters dominate {listing(named)}, so up to {misses[often].max():.0%} of comparisons miss "
+        f"the true change, even if it is none. The power leaves out the excess over {1 - level:.0%}."
     ]
 
 

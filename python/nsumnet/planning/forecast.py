@@ -1,9 +1,8 @@
 """The figures of a plan for one number of respondents, from many samples of that size.
 
-Resampling repeats a wild answer, which then looks like several that agree, while a sample that misses it has nothing
-in its place. So intervals miss the true change more often than they do on real respondents, and would seem to find
-changes that are not there. Power is therefore counted after widening all intervals by the least margin, usually none,
-at which they hold the true change as often as their level says.
+Where one wild answer dominates a group, a sample that has it differs from one that has not, and resampling even
+repeats it. Intervals then miss the true change too often, and their false alarms would pass for power. So power is
+counted after widening all intervals by the least margin, usually none, at which they hold their level.
 """
 
 import math
@@ -55,7 +54,7 @@ def comparisons(
 ) -> tuple[Array, Reasons]:
     """(count, K, 2) limits of the log ratio between two samples, the second of which has the changed prevalences."""
     cells = 2 * respondents * (len(source.completed[0].known) + len(source.survey.hidden))
-    step, batches, reasons = min(max(MOST_CELLS // cells, 1), BATCH), [], {}
+    step, batches, reasons = min(max(MOST_CELLS // cells, 1), BATCH), [], Reasons()
     for done in range(0, count, step):
         pairs = [source.draw(rng, respondents, [1, change]) for _ in range(min(step, count - done))]
         limits, refusals = ratio_limits(rng, pairs, source.unseen_variance(respondents), level)

@@ -120,7 +120,7 @@ class Source:
         weights = self.sampling.weights[rows] * np.repeat(np.repeat(held / drawn, drawn), sizes)
         which = np.repeat(np.arange(len(changes)).repeat(len(clusters) // len(changes)), sizes)
 
-        whole = self.completed[rng.integers(len(self.completed))]
+        whole = self.completed[int(rng.integers(len(self.completed)))]
         parts = [changed(rng, whole.hidden[:, rows[which == at]], change) for at, change in enumerate(changes)]
         sample = replace(
             whole,
