@@ -69,6 +69,24 @@ def _few_clusters(z: Array, information: Array, rows: Array, sampling: Sampling)
     return np.array(shown), np.array(clusters)
 
 
+def _least_variance(
+    sandwich: Array, pull: Array, residuals: Array, means: Array, leaning: Array, weights: Array
+) -> Array:
+    """(P,) A few respondents who miss the tail look too tidy, so their variance leans towards the whole survey's.
+
+    It does so the more, the heavier the tail. And counts vary at least as Poisson counts do.
+    """
+    poisson = (means - leaning).clip(0)
+    overdispersion = max(weights @ (residuals**2 - poisson), 0) / (weights @ means**2)
+    usual = poisson + overdispersion * means**2
+    squares = residuals**2 / (means + overdispersion * means**2)
+    kurtosis = weights @ squares**2 / max(weights @ squares, 1e-100) ** 2
+    parts = pull**2 * usual
+    pooled = parts.sum(axis=1)
+    respondents = pooled**2 / np.square(parts).sum(axis=1)
+    return np.maximum((kurtosis * pooled + respondents * sandwich) / (kurtosis + respondents), pull**2 @ poisson)
+
+
 def _reach(
     z: Array, ties: Array, means: Array, leaning: Array, rows: Array, sampling: Sampling, level: float
 ) -> tuple[Array, Array]:
@@ -80,8 +98,8 @@ def _reach(
     influence = np.zeros((len(pull), len(rows)))
     influence[:, rows] = pull * (ties - means)
     shown, clusters = _few_clusters(z, weights * means, rows, sampling)
-    # Counts vary at least as Poisson counts do, though a handful of them may happen not to.
-    variance = np.maximum(sampling.variance(influence) / np.maximum(shown, 1e-9), pull**2 @ (means - leaning).clip(0))
+    sandwich = sampling.variance(influence) / np.maximum(shown, 1e-9)
+    variance = np.maximum(sandwich, _least_variance(sandwich, pull, ties - means, means, leaning, weights))
     freedom = np.minimum(sampling.degrees_of_freedom, clusters * shown)
     freedom[freedom < LEAST_FREEDOM] = np.nan
     return stdtrit(freedom, (1 + level) / 2) * np.sqrt(variance), freedom

@@ -1,4 +1,4 @@
-"""The head of a report that has other sources: the consensus of each group, and the sources behind it."""
+"""With other sources, the report's head: the consensus of each group, and the sources behind it."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls
 from nsumnet.reporting.plain_words import digits_for, rounded
 from nsumnet.sizes.layout import of_whom, percentage
 
-__all__ = ["consensus", "sources", "summary"]
+__all__ = ["sources", "summary"]
 
 CAPTION = (
     "Each source with its own 95% limits, and the consensus with its 95% interval. A vertical line is a floor: the "
@@ -76,7 +76,3 @@ def sources(analysis: Analysis) -> list[Block]:
     pictures = [Picture.of(draw(forest(result, rows)), alternative, CAPTION) for rows in pagefuls(result.table)]
     notes = [note for note in result.notes if not note.startswith("Warning: ")]
     return [*pictures, *([_source_table(result)] if len(result.sources) else []), Notes(analysis.plain(notes))]
-
-
-def consensus(analysis: Analysis, result: Consensus) -> list[Block]:
-    return summary(analysis) + sources(analysis)
