@@ -6,7 +6,7 @@ so two clusters cannot merge.
 
 import codecs
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -148,15 +148,15 @@ def _foreign(cells: Any) -> list[str]:
     return [cell for cell in cells if isinstance(cell, str) and not cell.isascii()]
 
 
-def decode_table(table: Table, request: Request, declared: str | None = None) -> Table:
-    """The true text of a table that was read BYTE_FOR_BYTE. `declared` is the encoding that the file states."""
+def decode_table(table: Table, request: Request, declared: Callable[[], str | None]) -> Table:
+    """The true text of a table that was read BYTE_FOR_BYTE. `declared` finds the encoding that the file states."""
     frame = table.frame
     by_column = [_foreign(column) for _, column in frame.items()]
     described = {name: text for name, text in table.variable_labels.items() if isinstance(text, str) and text.strip()}
     labels = [text for named in (*table.labels.values(), described) for pair in named.items() for text in pair]
     groups = [_foreign(frame.columns), _foreign(frame.index), *by_column, _foreign(labels)]
     raw = {text: text.encode(BYTE_FOR_BYTE) for group in groups for text in group}
-    decode = _decoder(raw.values(), b"\n".join(raw.values())[:_SAMPLE_BYTES], request, declared)
+    decode = _decoder(raw.values(), b"\n".join(raw.values())[:_SAMPLE_BYTES], request, declared() if raw else None)
     texts: dict[Any, str] = {text: decode(content) for text, content in raw.items()}
 
     def true(cell: Any) -> Any:

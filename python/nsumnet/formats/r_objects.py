@@ -178,6 +178,6 @@ def read_r(request: Request) -> Table:
         objects, declared = parse(file.read())
         for name, table in (found for item in objects.items() for found in _tables(*item)):
             name = name.encode("latin-1").decode("utf-8", "backslashreplace") or request.path.stem
-            tables[name] = decode_table(table, request, declared)
+            tables[name] = decode_table(table, request, lambda: declared)
     name, notes = request.choose({name: _head(table.frame) for name, table in tables.items()})
     return replace(tables[name], notes=[*notes, *tables[name].notes])

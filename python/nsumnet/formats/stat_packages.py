@@ -5,6 +5,7 @@ import re
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from nsumnet.formats.decoding import BYTE_FOR_BYTE, decode_table
@@ -45,8 +46,8 @@ def _declared_encoding(kind: str, request: Request) -> str | None:
 
 def _true_names(names: list[str]) -> list[str]:
     """The library renames the second of two columns of one name, which would let the first win without a word."""
-    stems = [re.sub(r"_duplicated\d+$", "", name) for name in names]
-    return [stem if stem in names else name for stem, name in zip(stems, names, strict=True)]
+    stems, taken = [re.sub(r"_duplicated\d+$", "", name) for name in names], set(names)
+    return [stem if stem in taken else name for stem, name in zip(stems, names, strict=True)]
 
 
 def _lengthened(table: Table, request: Request) -> Table:
@@ -114,7 +115,7 @@ def read_labelled(kind: str, request: Request) -> Table:
     labels = about.variable_value_labels
     described = {name: text for name, text in about.column_names_to_labels.items() if text}
     table = Table(frame, notes, labels=labels, declared_missing=marked, variable_labels=described, unread=unread)
-    table = decode_table(table, request, _declared_encoding(kind, request)) if kind != "por" else table
+    table = decode_table(table, request, partial(_declared_encoding, kind, request)) if kind != "por" else table
     if weights in names:
         read = dict(zip(sorted(wanted), table.frame.columns, strict=True))
         table = replace(table, weighted_by=read.get(names.index(weights), weights))

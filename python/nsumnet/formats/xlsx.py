@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -24,6 +25,7 @@ _MOST_EMPTY_CELLS = 10_000_000
 _PLACE = rb"""\br=["']([A-Za-z]{1,9})(\d{1,18})["']"""
 # A tag that closes itself is a cell with a style and no value, which takes no room.
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _PLACE + rb"[^<>]*(?<!/)>")
+_USUAL_CELL = re.compile(rb'<c r="([A-Za-z]{1,9})(\d{1,18})"[^<>]*(?<!/)>')
 _EMPTY = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _PLACE + rb"[^<>]*/>|<(?:\w+:)?dimension\s[^<>]*/>")
 _UNPLACED = re.compile(rb"<(?:\w+:)?c(?:\s(?![^<>]*\br=)|/?>)")
 _ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,18})["'][^<>]*(?<!/)>""")
@@ -31,7 +33,6 @@ _FORMULA = re.compile(
     rb"<(?P<ns>\w+:|)c(?P<attributes>\s[^<>]*|)(?<!/)>\s*<(?:\w+:)?f\b[^<>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?:<(?:\w+:)?v\b[^<>]*?(?:/>|>(?P<value>[^<]*)</(?:\w+:)?v>))?\s*</(?:\w+:)?c>"
 )
-_HAS_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 # calamine reads an error such as #REF! as an empty cell, and refuses one that it does not know.
 _ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*?\br=["'](\d{1,18})""")
@@ -84,15 +85,16 @@ class _Part:
     ranges: list[tuple[bytes, bytes, bytes]] = field(default_factory=list)
 
     def scan(self, chunk: bytes) -> None:
-        if found := _CELL.findall(chunk):
-            letters, numbers = map(set, zip(*found, strict=True))
-            self.columns.update(map(_column, letters))
-            self.rows.update(map(int, numbers))
+        # Nearly every program writes a cell in one way, which is far quicker to find.
+        is_usual = chunk.count(b"<c") - chunk.count(b"<co") == chunk.count(b'<c r="') > 0
+        if found := (_USUAL_CELL if is_usual else _CELL).findall(chunk):
+            self.columns.update(map(_column, set(map(itemgetter(0), found))))
+            self.rows.update(map(int, set(map(itemgetter(1), found))))
             self.cells += len(found)
-        if unplaced := len(_UNPLACED.findall(chunk)):
+        if unplaced := 0 if is_usual else len(_UNPLACED.findall(chunk)):
             self.unplaced += unplaced
             self.rows.update(map(int, _ROW.findall(chunk)))
-        for formula in _FORMULA.finditer(chunk) if _HAS_FORMULA.search(chunk) else ():
+        for formula in _FORMULA.finditer(chunk) if b"<f" in chunk or b":f" in chunk else ():
             if formula["value"]:
                 (self.zero if formula["value"] in (b"0", b"0.0") else self.other).add(_column_of(formula))
             self.unsaved |= _is_unsaved(formula)

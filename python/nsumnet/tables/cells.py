@@ -78,7 +78,7 @@ def _frame(rows: Iterator[Numbered], names: list[str], wanted: Sequence[int], wh
     while batch := list(islice(rows, _BLOCK_CELLS // len(names) + 1)):
         numbers.extend(number for number, _ in batch)
         limits.check_shape(len(numbers), len(names), what)
-        blocks.append(np.array([[row[at] for at in wanted] for _, row in batch], object))
+        blocks.append(np.array([row[: len(names)] for _, row in batch], object)[:, wanted])
     index = pd.Index(np.array(numbers), name=FILE_ROW)
     return pd.DataFrame(np.concatenate(blocks), index, [names[at] for at in wanted], object, copy=False)
 
