@@ -9,6 +9,7 @@ import nsumnet
 
 POPULATION = 10_000_000
 HIDDEN = ["a", "b", "c"]
+SPREADS = ["alike", "differing", "concentrated", "hot spots"]
 
 
 def _mean_one(rng: np.random.Generator, sd: float | np.ndarray, size: tuple[int, ...]) -> np.ndarray:
@@ -77,3 +78,66 @@ def two_waves(rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float],
         counts = _answers(rng, degree * rng.lognormal(0, 0.15), rates, shapes)
         waves.append(pd.DataFrame(counts, columns=[*known, *HIDDEN]).assign(wave=wave, cluster=cluster))
     return pd.concat(waves, ignore_index=True), dict(zip(known, np.rint(prevalence * POPULATION), strict=False)), change
+
+
+def _concentration(rng: np.random.Generator, kind: str, region: np.ndarray) -> np.ndarray:
+    """A hidden group's prevalence in each district, up to a factor."""
+    regional, own = rng.normal(size=region.max() + 1)[region], rng.normal(size=len(region))
+    if kind == "alike":
+        return np.exp(0.1 * regional + 0.15 * own)
+    if kind == "differing":
+        return np.exp(0.35 * regional + 0.45 * own)
+    if kind == "concentrated":
+        return np.exp(0.9 * regional + 1.0 * own)
+    # A tenth of the districts have 5 to 30 times the prevalence of the rest.
+    return np.exp(0.3 * own) * np.where(rng.random(len(region)) < 0.1, 5 * 6 ** rng.random(len(region)), 1)
+
+
+def districts(
+    rng: np.random.Generator, local: float, area_sd: float
+) -> tuple[pd.DataFrame, dict[str, Any], pd.DataFrame, pd.DataFrame]:
+    """Answers from 30 to 120 small districts, their declaration, a census, and the truth by group and district.
+
+    The hidden groups are SPREADS. A district has 1 to 6 clusters of 5 to 15 respondents, and a tenth are not surveyed.
+    On average a share `local` of contacts live in it; the others live in its region or anywhere. Its answers about each
+    hidden group share an error of log sd `area_sd`.
+    """
+    count, most_clusters, interviewed = rng.integers([30, 2, 5], [121, 7, 16]).tolist()
+    region, people = np.arange(count) % rng.integers(4, 13), rng.lognormal(0, 0.7, count)
+    people = np.rint(people * POPULATION / people.sum())
+    known, prevalence, shapes = _groups(rng)
+    prevalence = np.append(prevalence[: len(known)], 10 ** rng.uniform(-3, -1.7, len(SPREADS)))
+    shapes = np.append(shapes[: len(known)], 10 ** rng.uniform(-0.8, 0.5, len(SPREADS)))
+    true = rng.lognormal(0, rng.uniform(0, 0.4), (count, len(prevalence)))
+    true[:, len(known) :] = np.column_stack([_concentration(rng, kind, region) for kind in SPREADS])
+    true *= prevalence * POPULATION / (people @ true)
+
+    neighbours = (region == region[:, None]) * people
+    elsewhere = (neighbours @ true / neighbours.sum(axis=1, keepdims=True) + prevalence) / 2
+    away = (1 - local) * rng.uniform(0.5, 1.5, (count, 1))
+    reported = (1 - away) * true + away * elsewhere
+    reported[:, len(known) :] *= rng.lognormal(0, area_sd, (count, len(SPREADS)))
+
+    clusters = rng.integers(1, most_clusters + 1, count) * (np.arange(count) >= count // 10)
+    cluster = np.arange(clusters.sum()).repeat(interviewed)
+    district = np.arange(count).repeat(clusters)[cluster]
+    between_clusters = np.repeat([0.2, rng.uniform(0, 0.6)], [len(known), len(SPREADS)])
+    rates = reported[district] * _mean_one(rng, between_clusters, (clusters.sum(), len(prevalence)))[cluster]
+    degree = rng.lognormal(5, 0.25, count)[district] * rng.lognormal(0, 0.2, clusters.sum())[cluster]
+    weight = people[district] / clusters[district] * rng.lognormal(0, 0.3, len(district))
+    frame = pd.DataFrame(_answers(rng, degree, rates, shapes), columns=[*known, *SPREADS])
+    frame = frame.assign(district=district, region=region[district], cluster=cluster, w=weight)
+    sizes = dict(zip(known, np.rint(prevalence * POPULATION), strict=False))
+    design = {"weights": "w", "cluster": "cluster", "strata": "region"}
+
+    hidden = true[:, len(known) :]
+    members = people[:, None] * hidden
+    ratio = hidden / np.average(hidden, axis=0, weights=people * (clusters > 0))
+    truth = {"ratio": ratio, "share": members / members.sum(axis=0), "size": members}
+    index = pd.MultiIndex.from_product([SPREADS, map(str, range(count))], names=["group", "area"])
+    return (
+        frame,
+        {"known": sizes, "hidden": SPREADS, "population": POPULATION, "alike": True, **design},
+        pd.DataFrame({"district": range(count), "region": region, "population": people}),
+        pd.DataFrame({f"true_{name}": values.T.ravel() for name, values in truth.items()}, index),
+    )

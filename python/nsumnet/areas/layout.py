@@ -23,7 +23,7 @@ TIME_WORDS = ("wave", "round", "year", "quarter", "month", "date", "period")
 
 def wave_column(areas: Areas) -> str | None:
     """The column named for a time; or else, of two that cross, the one with fewer values."""
-    columns = sorted(list(areas.parts)[::-1], key=lambda column: len(set(areas.parts[column])))
+    columns = sorted(areas.parts, key=lambda column: (len(set(areas.parts[column])), column == next(iter(areas.parts))))
     named = [column for column in columns if set(re.findall("[a-z]+", fold(column))) & set(TIME_WORDS)]
     if named:
         return named[0]

@@ -17,7 +17,7 @@ import numpy as np
 from nsumnet.areas.pooling.evidence import Evidence
 from nsumnet.arrays import Array
 
-__all__ = ["AREA_ERROR", "DRAWS", "GRID", "LEAST_LOCAL", "Hierarchy", "Surroundings"]
+__all__ = ["DRAWS", "GRID", "Hierarchy"]
 
 STEP = 0.1
 GRID = np.arange(-60, 51) * STEP
@@ -27,38 +27,28 @@ ERRORS = np.geomspace(0.02, 3, 26)
 
 # l is uniform from LEAST_LOCAL to 1, and e from 0 to twice AREA_ERROR.
 LEAST_LOCAL, AREA_ERROR = 0.6, 0.15
-# tau and omega are log-normal.
-USUAL_SPREAD, SPREAD_SD = 0.5, 0.9
-# The share of outliers, and the sd that is added to theirs.
-OUTLIERS, OUTLIER_SD = 0.08, 1.2
+# tau and omega are log-normal. A group that differs much between regions is likely to differ within them.
+USUAL_SPREAD, SPREAD_SD, SPREAD_CORRELATION = 0.5, 0.9, 0.8
+# The share of outliers, how far above the rest they lie, and the sd that is added to theirs.
+OUTLIERS, OUTLIER_MEAN, OUTLIER_SD = 0.08, 0.8, 1.1
 
 # Draws: scenarios, by draws of tau and nu under each, by draws of the areas under each of those.
 SCENARIOS, SETTINGS, EACH = 12, 24, 14
 DRAWS = SCENARIOS * SETTINGS * EACH
+_LATTICE = (1, 0), (5, 3), (7, 5)  # the stride and start of each quantity of a scenario
 
 
 class Scenario(NamedTuple):
     local: float  # l
     doubt: float  # the factor on every error that is assumed and not measured
-    nearby: float  # of the contacts elsewhere, the share who live in the region
+    nearby: float  # of the contacts elsewhere, the share who live in the region: from a half to all
 
 
 def _scenarios() -> Iterator[Scenario]:
     """A lattice: each quantity takes evenly spaced values, in an order unrelated to the others'."""
     for at in range(SCENARIOS):
         local, doubt, nearby = ((at * stride + start) % SCENARIOS / (SCENARIOS - 1) for stride, start in _LATTICE)
-        yield Scenario(LEAST_LOCAL + (1 - LEAST_LOCAL) * local, 2 * doubt, nearby)
-
-
-_LATTICE = (1, 0), (5, 3), (7, 5)
-
-
-class Surroundings(NamedTuple):
-    """(A,) each."""
-
-    regions: Array  # counted from zero
-    regional: Array  # the rate reported in each area's region, over the usual one
-    is_place: bool  # waves have no contacts elsewhere
+        yield Scenario(LEAST_LOCAL + (1 - LEAST_LOCAL) * local, 2 * doubt, (1 + nearby) / 2)
 
 
 def _normalised(masses: Array) -> Array:
@@ -75,10 +65,11 @@ def _spreads(of_areas: bool) -> Array:
     """(T, C, G) the chance of each area's value, or (T, C, C) of each region's, by spread and by centre."""
     distance, spread = (GRID if of_areas else CENTRES) - CENTRES[:, None], SPREADS[:, None, None]
 
-    def normal(sd: Array) -> Array:
-        return np.exp(-np.minimum((distance / sd) ** 2 / 2, 60)) / sd
+    def normal(mean: float, sd: Array) -> Array:
+        return np.exp(-np.minimum(((distance - mean) / sd) ** 2 / 2, 60)) / sd
 
-    return _normalised((1 - OUTLIERS) * normal(spread) + OUTLIERS * normal(np.hypot(spread, OUTLIER_SD)))
+    outliers = normal(OUTLIER_MEAN, np.hypot(spread, OUTLIER_SD))
+    return _normalised((1 - OUTLIERS) * normal(0, spread) + OUTLIERS * outliers)
 
 
 @cache
@@ -88,15 +79,16 @@ def _errors() -> Array:
     return _normalised(density).transpose(0, 2, 1)
 
 
-def _likelihood(evidence: Evidence, around: Surroundings, scenario: Scenario) -> Array:
-    """(A, G) of each area's true log ratio."""
-    scale = np.sqrt(evidence.excess + scenario.doubt**2 * (AREA_ERROR**2 + evidence.assumed))
+def _likelihood(evidence: Evidence, scenario: Scenario, around: Array | None = None) -> Array:
+    """(A, G) of each area's true log ratio. `around` is (A, 2): the mean ratio of its region, and of the nation."""
+    # The variance of t_4 is twice the square of its scale.
+    scale = np.sqrt(evidence.excess / 2 + scenario.doubt**2 * (AREA_ERROR**2 + evidence.assumed))
     nearest, reported = abs(np.log((scale[:, None] + 1e-9) / ERRORS)).argmin(axis=1), evidence.likelihood.copy()
     for at in np.unique(nearest):
         reported[nearest == at] = reported[nearest == at] @ _errors()[at]
-    if not around.is_place:
+    if around is None:
         return reported
-    elsewhere = scenario.nearby * around.regional + (1 - scenario.nearby)
+    elsewhere = around @ [scenario.nearby, 1 - scenario.nearby]
     log_m = np.log(scenario.local * np.exp(GRID) + (1 - scenario.local) * elsewhere[:, None])
     points = ((log_m - GRID[0]) / STEP).clip(0, len(GRID) - 1) + len(GRID) * np.arange(len(reported))[:, None]
     return np.interp(points, np.arange(reported.size), reported.ravel())
@@ -106,6 +98,13 @@ def _choices(rng: np.random.Generator, masses: Array) -> Array:
     """A position in each row, in proportion to its masses."""
     below = masses.cumsum(axis=-1)
     return (below < rng.random((*masses.shape[:-1], 1)) * below[..., -1:]).sum(axis=-1)
+
+
+def _log_prior() -> Array:
+    """(T, T, C) of tau, omega and mu. Ratios average 1, so mu is not far from 0."""
+    z, rho = np.log(SPREADS / USUAL_SPREAD) / SPREAD_SD, SPREAD_CORRELATION
+    of_spreads = -(np.add.outer(z**2, z**2) - 2 * rho * np.outer(z, z)) / (2 * (1 - rho**2))
+    return of_spreads[..., None] - CENTRES**2 / 4
 
 
 def _settings(rng: np.random.Generator, likelihood: Array, regions: Array) -> tuple[Array, Array]:
@@ -119,11 +118,7 @@ def _settings(rng: np.random.Generator, likelihood: Array, regions: Array) -> tu
     logs = np.zeros((spreads, spreads * centres))  # by tau, and by omega and mu
     for region in by_region:
         logs += np.log(region @ _spreads(False).reshape(-1, centres).T)
-    spread_prior = -(np.log(SPREADS / USUAL_SPREAD) ** 2) / (2 * SPREAD_SD**2)
-    # Ratios average 1, so mu is near 0, or below it if they are spread widely.
-    logs = (
-        logs.reshape(spreads, spreads, centres) + np.add.outer(spread_prior, spread_prior)[..., None] - CENTRES**2 / 4
-    )
+    logs = logs.reshape(spreads, spreads, centres) + _log_prior()
 
     below = _normalised(_exponentials(logs).ravel()).cumsum()
     evenly = (np.arange(SETTINGS) + rng.random(SETTINGS)) / SETTINGS
@@ -143,20 +138,38 @@ def _log_ratios(likelihood: Array, tau: Array, nu: Array, uniforms: Array) -> Ar
     return draws.transpose(1, 0, 2).reshape(len(rows), -1)
 
 
-class Hierarchy:
-    """The posterior of some areas that are pooled together."""
+def _surroundings(rng: np.random.Generator, evidence: Evidence, regions: Array, weights: Array) -> Array:
+    """(A, 2) the mean ratio of each area's region, and of the nation.
 
-    def __init__(self, rng: np.random.Generator, evidence: Evidence, around: Surroundings) -> None:
-        self._around = around
-        self._settings = [_settings(rng, _likelihood(evidence, around, one), around.regions) for one in _scenarios()]
-        self._uniforms = rng.random((SCENARIOS, SETTINGS, len(around.regions), EACH))
+    Contacts elsewhere hardly move those, so they come from a fit without any. Ratios of raw totals would not do, since
+    wild answers raise them above all that the model fits.
+    """
+    likelihood = _likelihood(evidence, Scenario(1, 1, 0))
+    tau, nu = _settings(rng, likelihood, regions)
+    ratios = np.exp(_log_ratios(likelihood, tau, nu[:, regions], rng.random((SETTINGS, len(regions), EACH)))).mean(
+        axis=1
+    )
+    weights = weights + 1e-9
+    regional = np.bincount(regions, weights * ratios) / np.bincount(regions, weights)
+    return np.column_stack([regional[regions], np.full(len(regions), np.average(ratios, weights=weights))])
+
+
+class Hierarchy:
+    """The posterior of some areas that are pooled together. Regions count from zero. Waves are not places."""
+
+    def __init__(
+        self, rng: np.random.Generator, evidence: Evidence, regions: Array, weights: Array, are_places: bool
+    ) -> None:
+        self._regions = regions
+        self._around = _surroundings(rng, evidence, regions, weights) if are_places else None
+        self._settings = [_settings(rng, _likelihood(evidence, one, self._around), regions) for one in _scenarios()]
+        self._uniforms = rng.random((SCENARIOS, SETTINGS, len(regions), EACH))
 
     def ratios(self, areas: Array, evidence: Evidence) -> Array:
         """(len(areas), N) joint draws. Other evidence for an area moves its draws, and leaves the rest as fitted."""
-        regions = self._around.regions[areas]
-        around = self._around._replace(regions=regions, regional=self._around.regional[areas])
+        regions, around = self._regions[areas], None if self._around is None else self._around[areas]
         draws = [
-            _log_ratios(_likelihood(evidence, around, scenario), tau, nu[:, regions], uniforms[:, areas])
+            _log_ratios(_likelihood(evidence, scenario, around), tau, nu[:, regions], uniforms[:, areas])
             for scenario, (tau, nu), uniforms in zip(_scenarios(), self._settings, self._uniforms, strict=True)
         ]
         return np.exp(np.concatenate(draws, axis=1))

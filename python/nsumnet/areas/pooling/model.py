@@ -8,7 +8,7 @@ from nsumnet.areas.centre import Centre
 from nsumnet.areas.domains import totals_by_area
 from nsumnet.areas.layout import Layout
 from nsumnet.areas.pooling.evidence import Dispersion, Evidence, Tally
-from nsumnet.areas.pooling.hierarchy import DRAWS, GRID, Hierarchy, Surroundings
+from nsumnet.areas.pooling.hierarchy import DRAWS, GRID, Hierarchy
 from nsumnet.areas.pooling.tilting import tilted
 from nsumnet.areas.rates import Rates
 from nsumnet.arrays import Array
@@ -27,7 +27,8 @@ class PooledModel:
     def __init__(self, sample: Sample, codes: Array, layout: Layout, seed: int) -> None:
         self.codes, self.layout, self.areas, self.seed = codes, layout, len(layout.regions), seed
         self.ranges, self.draws = sample.ranges, DRAWS
-        completed, self.notes = completions_and_notes(sample, seed)
+        # A guess at the top band's tail is the same in every area, and would only add noise to their ratios.
+        completed, self.notes = completions_and_notes(sample, seed, guesses=False)
         # Completions come in opposite pairs, the second of each in the second half.
         chosen = np.arange(0, len(completed), max(len(completed) // COMPLETIONS, 1))
         centres = [Centre(completed[at], codes, self.areas) for at in chosen]
@@ -65,18 +66,12 @@ class _Fit:
             self.usual[wave] = np.mean([tally.usual(wave) for tally in tallies])
         self.evidence, self.hierarchies = self._evidence(tallies), []
         for at, wave in enumerate(self.waves):
-            regions = _own_regions(layout.regions[wave])
-            around = Surroundings(
-                regions, self._regional(tallies[0], wave, regions), layout.are_places and len(wave) > 1
-            )
+            regions, are_places = _own_regions(layout.regions[wave]), layout.are_places and len(wave) > 1
             # Every group starts from the same seed, so that its numbers do not depend on which others are declared.
             rng = np.random.default_rng([model.seed, 4, at])
-            self.hierarchies.append(Hierarchy(rng, self.evidence.of_areas(wave), around))
-
-    def _regional(self, tally: Tally, wave: Array, regions: Array) -> Array:
-        """The ties in each area's region over those expected, with a few more of both for a small region."""
-        ties, expected = (np.bincount(regions, one[wave]) + 5 for one in (tally.ties, tally.exposure * self.usual))
-        return (ties / expected)[regions] if regions.any() else np.ones(len(wave))
+            self.hierarchies.append(
+                Hierarchy(rng, self.evidence.of_areas(wave), regions, self.weight[wave], are_places)
+            )
 
     def _evidence(self, tallies: Sequence[Tally]) -> Evidence:
         mean = Evidence.averaged([Evidence.of(tally, self.dispersion, self.usual, GRID) for tally in tallies])

@@ -16,7 +16,9 @@ from nsumnet.sampling.sample import Sample
 
 __all__ = ["tilted"]
 
-ROUNDS = 4
+ROUNDS = 3
+# With this many respondents, an area's log rate counts for half: the rest is noise, which tilting would amplify.
+HALF_TRUSTED = 20
 
 
 def _band_means(lower: Array, upper: Array, mean: Array, shape: Array) -> Array:
@@ -35,11 +37,14 @@ def tilted(samples: Sequence[Sample], lower: Array, upper: Array, codes: Array, 
     # Known ties are a noisy measure of degree, so they count for half.
     usual = (known / (weights @ known) + 1) / 2 * (weights @ drawn)
 
+    respondents = totals_by_area((weights > 0)[None], codes, areas)[:, 0]
+    trust = respondents / (respondents + HALF_TRUSTED)
+
     def by_area(counts: Array) -> Array:
-        """(n,) mean answers, with two usual respondents added to each area."""
-        padding = 2 * (weights @ weights) * (weights @ drawn)
+        """(n,) mean answers. One usual respondent joins each area, so that none has a rate of zero."""
+        padding = (weights @ weights) * (weights @ drawn)
         ties, expected = (totals_by_area(weights * np.array([counts, usual]), codes, areas) + padding).T
-        return usual * (ties / expected)[codes]
+        return usual * ((ties / expected) ** trust)[codes]
 
     def shape(means: Array) -> Array:
         """By moments, with each respondent counting relative to their mean."""
