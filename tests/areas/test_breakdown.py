@@ -251,3 +251,50 @@ def test_it_prints_and_plots_names_as_typed(provinces, declare, people):
 def test_bad_options_name_their_remedy(provinces, declare, options, message):
     with pytest.raises(nsumnet.InputError, match=message):
         break_down(declare(provinces), **{"by": "area", **options})
+
+
+def test_blanks_are_left_out_with_a_note(provinces, declare):
+    blank = provinces.index % 10 == 0
+    result = break_down(declare(provinces.assign(area=provinces["area"].mask(blank))), "area")
+    pd.testing.assert_frame_equal(result.table, break_down(declare(provinces[~blank]), "area").table)
+    assert said(result, "90 respondents (10.0% of the weight) with a blank")
+
+
+def test_two_columns_divide_as_their_pairs_do_and_a_wave_alone_may_be_the_reference(provinces, declare):
+    provinces["wave"] = provinces.index % 2 + 1
+    provinces["y"] *= provinces["wave"] ** 2
+    survey = declare(provinces.assign(pair=provinces["area"] + ", " + provinces["wave"].astype(str)))
+    census = provinces[["wave", "area"]].drop_duplicates().assign(population=1e6)
+    result = break_down(survey, ["area", "wave"], populations=census)
+    joined = break_down(survey, "pair", populations=dict.fromkeys(result.table["area"], 1e6))
+    pd.testing.assert_frame_equal(result.table, joined.table)
+    change = break_down(survey, ["area", "wave"], reference=1)
+    assert rows(change, "y")["ratio"].tolist() == pytest.approx([1, 4] * 3, rel=0.3)
+    assert "as a ratio to that of the same area in 1" in change.to_string()
+
+
+def test_a_consensus_is_shared_out_with_its_floor(provinces, declare, people):
+    sources = pd.DataFrame(
+        {"group": ["X", "X", "z"], "source": list("abc"), "estimate": [9e3, 2e4, 50], "floor": [8e3, 0, 0]}
+    )
+    consensus, survey = nsumnet.combine(sources.replace(0, np.nan)), declare(provinces.assign(a="all"))
+    for totals in (consensus, consensus.quantiles):
+        result = break_down(survey, "a", populations={"all": 6e6}, totals=totals)
+        assert rows(result).loc["all", SIZES].tolist() == pytest.approx(
+            consensus.table.loc[0, SIZES].tolist(), rel=0.01
+        )
+        assert said(result, "no hidden groups of the survey: 'z'")
+    assert said(break_down(survey, "area", populations=people, totals={"x": (9.0, 7.0, 12.0)}), "If thousands were")
+
+
+@pytest.mark.parametrize("pool", [False, True])
+def test_stated_degrees_stand_in_for_known_groups(provinces, declare, people, pool):
+    provinces["network"] = np.rint(provinces.filter(like="known").sum(axis=1) / 0.045 / 50) * 50 + 25
+    survey = declare(provinces, known=None, degree="network", labels={"x": "the hidden"})
+    result = break_down(survey, "area", populations=people, pool=pool)
+    found, truth = rows(result), np.array([3, 6, 12]) / 7
+    assert found["ratio"].tolist() == pytest.approx(truth, rel=0.25)
+    assert ((found["ratio_lower"] < truth) & (truth < found["ratio_upper"])).all()
+    assert found["estimate"].sum() == pytest.approx(nsumnet.estimate(survey, models="field").sizes["estimate"][0])
+    assert said(result, "state their degrees alike")
+    assert "the hidden" in result.to_string()

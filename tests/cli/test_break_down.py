@@ -40,6 +40,7 @@ def test_every_flag_reaches_the_function(example, people):
     ("flags", "message"),
     [
         (["--totals", "x=900"], "msm=9000:7000:12000"),
+        (["--totals", "msm=9.000:7.000:12.000"], "Write 9000 if that is meant"),
         (["--populations", "people.csv", "--output", "people.csv"], "is an input"),
         (["--populations", "absent.csv"], "absent.csv"),
         (["--reference", "Atlantis"], "no area 'Atlantis'"),
@@ -60,3 +61,18 @@ def test_it_imports_nothing_heavy(example):
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "as a ratio to that of the whole survey" in result.stdout
+
+
+def test_it_pools_two_columns_and_draws_a_map(example):
+    flags = ["--by", "region,village", "--pool", "--within", "region", "--format", "csv"]
+    table = pd.read_csv(io.StringIO(run(example, *flags).stdout))
+    expected = break_down(example, ["region", "village"], pool=True, within="region").table
+    pd.testing.assert_frame_equal(table, expected, check_dtype=False)
+    assert "property 'region'" in run(example, "--boundaries", "example", "--plot", "map.png").stderr
+    assert Path("map.png").stat().st_size
+
+
+def test_sources_are_combined_and_shared_out(example):
+    Path("sources.csv").write_text("group,source,estimate,lower,upper\nmsm,recapture,30000,25000,36000\n")
+    result = run(example, "--sources", "sources.csv", "--populations", "people.csv")
+    assert "The sizes of 'msm' share out the consensus" in result.stderr

@@ -36,8 +36,10 @@ class Whole:
     def of(cls, sample: Sample, codes: Array, areas: int, seed: int, count: int) -> "Whole":
         sampling = sample.sampling
         weights = totals_by_area(sampling.shares[None], codes, areas)[:, 0]
-        less_the_whole = np.eye(areas) - weights[:, None]
-        covariance = less_the_whole @ AreaSums(sampling, codes, areas).covariance(sampling.shares) @ less_the_whole.T
+        covariance = AreaSums(sampling, codes, areas).covariance(sampling.shares)
+        # An area's share moves by its own total, less its part of the whole's.
+        covariance -= np.outer(weights, covariance.sum(axis=0))
+        covariance -= np.outer(covariance.sum(axis=1), weights)
         relative_error = np.sqrt(np.diag(covariance).clip(0)) / np.maximum(weights, 1e-300)
         scores = correlated_scores(np.random.default_rng([seed, 0, 3]), correlation_of(covariance), count)
         draws = weights[:, None] * np.exp(relative_error[:, None] * scores)

@@ -28,6 +28,7 @@ from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.visibility import Visibilities, read_visibility
 from nsumnet.survey.declaration import Survey, group_labels, sample_of
 from nsumnet.survey.subgroups import areas_of
+from nsumnet.threads import one_blas_thread
 
 __all__ = ["break_down"]
 
@@ -57,6 +58,7 @@ def _check_options(pool: Any, within: Any, populations: Any, sheet: Any, has_tot
         raise InputError(f"{option('populations_sheet')} names a sheet of a workbook. Give {option('populations')}.")
 
 
+@one_blas_thread
 def break_down(
     survey: Survey,
     by: str | Sequence[str],

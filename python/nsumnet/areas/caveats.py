@@ -21,8 +21,8 @@ MOST_CAUSES = 3
 MISPLACED = 0.1
 
 ASSUMPTIONS = [
-    "The survey cannot test that respondents' contacts live in their own area, or that a group is reported equally "
-    "well in every area or wave. Stronger stigma looks like a lower prevalence."
+    "This rests on two assumptions that the survey cannot test: that respondents' contacts live in their own area, "
+    "and that a group is reported equally well in every area or wave."
 ]
 
 

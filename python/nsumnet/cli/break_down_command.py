@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import nsumnet
 from nsumnet.cli.estimate_command import numbers_by_group, visibility_option
 from nsumnet.cli.results import Outputs, input_file, print_notes, result_options, save_figure
 from nsumnet.cli.survey_options import Command, level_option, seed_option, survey_options
@@ -79,11 +80,17 @@ def area_options(*, required: bool = True) -> Callable[[Command], Command]:
 @click.command("break-down")
 @survey_options()
 @area_options()
+@click.option(
+    "--sources",
+    metavar="FILE",
+    callback=input_file,
+    help="Other estimates, as for combine. With --populations and no --totals, their consensus is shared out.",
+)
 @visibility_option
 @level_option
 @seed_option
 @result_options
-def break_down(survey: "Survey", outputs: Outputs, boundaries: str | None, **options: Any) -> None:
+def break_down(survey: "Survey", outputs: Outputs, boundaries: str | None, sources: str | None, **options: Any) -> None:
     """Compare hidden groups between areas or waves.
 
     SURVEY is a file with one row per respondent, as for estimate. With --boundaries, --plot draws a map.
@@ -91,6 +98,9 @@ def break_down(survey: "Survey", outputs: Outputs, boundaries: str | None, **opt
     from nsumnet.areas import breakdown, by_area, map_tables
     from nsumnet.drawing.figure import draw
 
+    if sources is not None and options["populations"] is not None and not options["totals"]:
+        scale_up = nsumnet.estimate(survey, models="field", visibility=options["visibility"], seed=options["seed"])
+        options["totals"] = nsumnet.combine(sources, scale_up, seed=options["seed"])
     result = breakdown.break_down(survey, **options)
     if boundaries is None or outputs.plot is None:
         outputs.give(result, result.table)

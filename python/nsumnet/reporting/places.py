@@ -19,7 +19,7 @@ from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, unde
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
 from nsumnet.survey.subgroups import areas_of
 
-__all__ = ["areas", "network_sizes", "summary"]
+__all__ = ["areas", "compared", "network_sizes", "summary"]
 
 MOST_NAMED = 5
 _COMPARED: WeakKeyDictionary[Analysis, Breakdown] = WeakKeyDictionary()
@@ -31,7 +31,7 @@ def _leaves_areas_empty(table: pd.DataFrame) -> bool:
     return bool(((table["status"] == "out_of_range") & ~unasked).any())
 
 
-def _compared(analysis: Analysis) -> Breakdown:
+def compared(analysis: Analysis) -> Breakdown:
     """Once for each report. Unless `pool` was given, the areas are pooled if some would be left empty."""
     if analysis.by is None:
         raise NotApplicableError("No comparison of areas or years was asked for.")
@@ -48,6 +48,9 @@ def _compared(analysis: Analysis) -> Breakdown:
             result = break_down(analysis.survey, analysis.by, **options, pool=True)
         _COMPARED[analysis] = result
     return _COMPARED[analysis]
+
+
+_compared = compared
 
 
 def _factor(value: float) -> str:
@@ -85,7 +88,7 @@ def _findings(rows: pd.DataFrame) -> str:
 
 def summary(analysis: Analysis) -> list[Block]:
     """A sentence for each group with a difference that rests on more than one respondent, and one for the rest."""
-    result = _compared(analysis)
+    result = compared(analysis)
     table, baseline = analysis.labelled(result.table), result.reference or "the whole survey"
     sentences: list[Block] = [
         Text(f"compared with {baseline}, it is {findings}.", lead=group)
@@ -132,7 +135,7 @@ def _ratio_pictures(table: pd.DataFrame, result: Breakdown, baseline: str) -> li
 
 
 def areas(analysis: Analysis) -> list[Block]:
-    result = _compared(analysis)
+    result = compared(analysis)
     table, baseline = analysis.labelled(result.table), result.reference or "the whole survey"
     opening = (
         f"Each ratio compares a group's prevalence in one {result.by} with that in {baseline}. A group's "
@@ -158,10 +161,8 @@ def areas(analysis: Analysis) -> list[Block]:
     ]
 
 
-def network_sizes(analysis: Analysis) -> list[Block]:
-    are_few = analysis.by is not None and len(areas_of(analysis.survey, analysis.by).names) <= MOST_SHOWN
-    result = degrees(analysis.survey, by=analysis.by if are_few else None)
-    cells = [
+def _degree_cells(summary: pd.DataFrame) -> list[list[str]]:
+    return [
         [
             str(row.area),
             f"{row.respondents:,}",
@@ -169,16 +170,24 @@ def network_sizes(analysis: Analysis) -> list[Block]:
             rounded(row.mean, 3),
             span(row.lower, row.upper, 3),
         ]
-        for row in result.summary.itertuples()
+        for row in summary.itertuples()
     ]
+
+
+def network_sizes(analysis: Analysis) -> list[Block]:
+    divided = None if analysis.by is None else areas_of(analysis.survey, analysis.by)
+    column = divided.column if divided and len(divided.names) <= MOST_SHOWN else None
+    result = degrees(analysis.survey, by=analysis.by if column else None)
     least, most = (result.summary.loc[at] for at in result.summary["median"].agg(["idxmin", "idxmax"]))
     typical = f"about {rounded(least['median'])} people"
-    if len(cells) > 1:
+    if rounded(least["median"]) != rounded(most["median"]):
         typical = f"from {typical} ({least['area']}) to about {rounded(most['median'])} ({most['area']})"
     sentence = f"The typical respondent knows {typical}."
-    header = ["Area" if are_few else "Sample", "Respondents", "Median", "Mean", "95% interval of the mean"]
+    header = [column or "Sample", "Respondents", "Median", "Mean", "95% interval of the mean"]
     return [
         Text(f"{sentence} The number of people whom someone knows is their degree."),
-        Table("Degree, in people", header, "lrrrr", cells),
+        Table("Degree, in people", header, "lrrrr", _degree_cells(result.summary)),
+        *[Table("Degree, as respondents stated it", header, "lrrrr", _degree_cells(result.stated))]
+        * bool(len(result.stated)),
         Notes(analysis.own_notes(result.notes)),
     ]

@@ -17,7 +17,7 @@ import numpy as np
 from nsumnet.areas.pooling.evidence import Evidence
 from nsumnet.arrays import Array
 
-__all__ = ["DRAWS", "GRID", "Hierarchy"]
+__all__ = ["GRID", "Hierarchy", "draws_for"]
 
 STEP = 0.1
 GRID = np.arange(-60, 51) * STEP
@@ -26,7 +26,7 @@ SPREADS = np.geomspace(0.08, 2.5, 16)  # tau and omega
 ERRORS = np.geomspace(0.02, 3, 26)
 
 # l is uniform from LEAST_LOCAL to 1, and e from 0 to twice AREA_ERROR.
-LEAST_LOCAL, AREA_ERROR = 0.6, 0.15
+LEAST_LOCAL, AREA_ERROR = 0.65, 0.15
 # tau and omega are log-normal. A group that differs much between regions is likely to differ within them.
 USUAL_SPREAD, SPREAD_SD, SPREAD_CORRELATION = 0.5, 0.9, 0.8
 # The share of outliers, how far above the rest they lie, and the sd that is added to theirs.
@@ -34,7 +34,8 @@ OUTLIERS, OUTLIER_MEAN, OUTLIER_SD = 0.08, 0.8, 1.1
 
 # Draws: scenarios, by draws of tau and nu under each, by draws of the areas under each of those.
 SCENARIOS, SETTINGS, EACH = 12, 24, 14
-DRAWS = SCENARIOS * SETTINGS * EACH
+# So many areas leave little doubt of tau, and get half of the settings.
+MANY_AREAS = 250
 _LATTICE = (1, 0), (5, 3), (7, 5)  # the stride and start of each quantity of a scenario
 
 
@@ -51,13 +52,17 @@ def _scenarios() -> Iterator[Scenario]:
         yield Scenario(LEAST_LOCAL + (1 - LEAST_LOCAL) * local, 2 * doubt, (1 + nearby) / 2)
 
 
+def draws_for(areas: int) -> int:
+    return SCENARIOS * (SETTINGS if areas < MANY_AREAS else SETTINGS // 2) * EACH
+
+
 def _normalised(masses: Array) -> Array:
     return masses / masses.sum(axis=-1, keepdims=True)
 
 
-def _exponentials(logs: Array) -> Array:
-    """Relative to the largest. The floor spares the processor subnormal numbers, which are slow."""
-    return np.exp(np.maximum(logs - logs.max(), -300))
+def _relative(logs: Array, axis: int) -> Array:
+    """Exponentials over their largest, in single precision. The floor avoids subnormal numbers, which are slow."""
+    return np.exp(np.maximum(logs - logs.max(axis=axis, keepdims=True), -45).astype(np.float32))
 
 
 @cache
@@ -66,10 +71,10 @@ def _spreads(of_areas: bool) -> Array:
     distance, spread = (GRID if of_areas else CENTRES) - CENTRES[:, None], SPREADS[:, None, None]
 
     def normal(mean: float, sd: Array) -> Array:
-        return np.exp(-np.minimum(((distance - mean) / sd) ** 2 / 2, 60)) / sd
+        return np.exp(-np.minimum(((distance - mean) / sd) ** 2 / 2, 25)) / sd
 
     outliers = normal(OUTLIER_MEAN, np.hypot(spread, OUTLIER_SD))
-    return _normalised((1 - OUTLIERS) * normal(0, spread) + OUTLIERS * outliers)
+    return _normalised((1 - OUTLIERS) * normal(0, spread) + OUTLIERS * outliers).astype(np.float32)
 
 
 @cache
@@ -107,31 +112,32 @@ def _log_prior() -> Array:
     return of_spreads[..., None] - CENTRES**2 / 4
 
 
-def _settings(rng: np.random.Generator, likelihood: Array, regions: Array) -> tuple[Array, Array]:
-    """Draws of tau (SETTINGS,) and of each region's nu (SETTINGS, R), as positions in SPREADS and CENTRES."""
+def _settings(rng: np.random.Generator, likelihood: Array, regions: Array, settings: int) -> tuple[Array, Array]:
+    """S draws of tau (S,) and of each region's nu (S, R), as positions in SPREADS and CENTRES."""
     spreads, centres, count = len(SPREADS), len(CENTRES), regions.max() + 1
-    by_area = np.log(likelihood @ _spreads(True).reshape(-1, len(GRID)).T)
-    by_region = np.array([by_area[regions == region].sum(axis=0) for region in range(count)])
-    by_region = np.exp(np.maximum(by_region - by_region.max(axis=1, keepdims=True), -300))
+    by_area = np.log(_relative(np.log(likelihood + 1e-300), 1) @ _spreads(True).reshape(-1, len(GRID)).T)
+    by_region = np.array([by_area[regions == region].sum(axis=0, dtype=float) for region in range(count)])
     by_region = by_region.reshape(count, spreads, centres)
+    # Each tau is scaled on its own, so that single precision holds even one that is very unlikely.
+    peaks, by_region = by_region.max(axis=2).sum(axis=0), _relative(by_region, 2)
 
     logs = np.zeros((spreads, spreads * centres))  # by tau, and by omega and mu
     for region in by_region:
         logs += np.log(region @ _spreads(False).reshape(-1, centres).T)
-    logs = logs.reshape(spreads, spreads, centres) + _log_prior()
+    logs = logs.reshape(spreads, spreads, centres) + peaks[:, None, None] + _log_prior()
 
-    below = _normalised(_exponentials(logs).ravel()).cumsum()
-    evenly = (np.arange(SETTINGS) + rng.random(SETTINGS)) / SETTINGS
+    below = np.exp(logs - logs.max()).cumsum()
+    evenly = (np.arange(settings) + rng.random(settings)) / settings
     tau, omega, mu = np.unravel_index(np.searchsorted(below, evenly * below[-1]), logs.shape)
     return tau, _choices(rng, by_region[:, tau].transpose(1, 0, 2) * _spreads(False)[omega, mu][:, None])
 
 
 def _log_ratios(likelihood: Array, tau: Array, nu: Array, uniforms: Array) -> Array:
-    """(A, SETTINGS * EACH), from each area's nu (SETTINGS, A) and its uniforms (SETTINGS, A, EACH)."""
+    """(A, S * EACH), from each area's nu (S, A) and its uniforms (S, A, EACH)."""
     rows = np.arange(len(likelihood))[:, None]
     edges = np.tile(np.append(GRID - STEP / 2, GRID[-1] + STEP / 2), len(rows))
     draws, below = np.empty(uniforms.shape), np.zeros((len(rows), len(GRID) + 1))
-    for at in range(SETTINGS):
+    for at in range(len(tau)):
         np.cumsum(likelihood * _spreads(True)[tau[at], nu[at]], axis=1, out=below[:, 1:])
         # With each area's distribution function stacked above the last one's, one interpolation inverts them all.
         draws[at] = np.interp(uniforms[at] + 2 * rows, (below / below[:, -1:] + 2 * rows).ravel(), edges)
@@ -145,7 +151,7 @@ def _surroundings(rng: np.random.Generator, evidence: Evidence, regions: Array, 
     wild answers raise them above all that the model fits.
     """
     likelihood = _likelihood(evidence, Scenario(1, 1, 0))
-    tau, nu = _settings(rng, likelihood, regions)
+    tau, nu = _settings(rng, likelihood, regions, SETTINGS)
     ratios = np.exp(_log_ratios(likelihood, tau, nu[:, regions], rng.random((SETTINGS, len(regions), EACH)))).mean(
         axis=1
     )
@@ -158,12 +164,14 @@ class Hierarchy:
     """The posterior of some areas that are pooled together. Regions count from zero. Waves are not places."""
 
     def __init__(
-        self, rng: np.random.Generator, evidence: Evidence, regions: Array, weights: Array, are_places: bool
+        self, rng: np.random.Generator, evidence: Evidence, regions: Array, weights: Array, are_places: bool, draws: int
     ) -> None:
-        self._regions = regions
+        self._regions, settings = regions, draws // (SCENARIOS * EACH)
         self._around = _surroundings(rng, evidence, regions, weights) if are_places else None
-        self._settings = [_settings(rng, _likelihood(evidence, one, self._around), regions) for one in _scenarios()]
-        self._uniforms = rng.random((SCENARIOS, SETTINGS, len(regions), EACH))
+        self._settings = [
+            _settings(rng, _likelihood(evidence, one, self._around), regions, settings) for one in _scenarios()
+        ]
+        self._uniforms = rng.random((SCENARIOS, settings, len(regions), EACH))
 
     def ratios(self, areas: Array, evidence: Evidence) -> Array:
         """(len(areas), N) joint draws. Other evidence for an area moves its draws, and leaves the rest as fitted."""

@@ -8,7 +8,7 @@ from nsumnet.areas.centre import Centre
 from nsumnet.areas.domains import totals_by_area
 from nsumnet.areas.layout import Layout
 from nsumnet.areas.pooling.evidence import Dispersion, Evidence, Tally
-from nsumnet.areas.pooling.hierarchy import DRAWS, GRID, Hierarchy
+from nsumnet.areas.pooling.hierarchy import GRID, Hierarchy, draws_for
 from nsumnet.areas.pooling.tilting import tilted
 from nsumnet.areas.rates import Rates
 from nsumnet.arrays import Array
@@ -26,7 +26,7 @@ class PooledModel:
 
     def __init__(self, sample: Sample, codes: Array, layout: Layout, seed: int) -> None:
         self.codes, self.layout, self.areas, self.seed = codes, layout, len(layout.regions), seed
-        self.ranges, self.draws = sample.ranges, DRAWS
+        self.ranges, self.draws = sample.ranges, draws_for(self.areas)
         # A guess at the top band's tail is the same in every area, and would only add noise to their ratios.
         completed, self.notes = completions_and_notes(sample, seed, guesses=False)
         # Completions come in opposite pairs, the second of each in the second half.
@@ -41,7 +41,7 @@ class PooledModel:
     def rates(self, group: int) -> Rates:
         samples = [sample.answered(group) for sample in self.samples]
         if not (samples[0].hidden[0] @ samples[0].sampling.weights > 0 and self.known_ties.any()):
-            return Rates.without_ties(self.areas, DRAWS, samples[0])
+            return Rates.without_ties(self.areas, self.draws, samples[0])
         if self.ranges:
             row = len(samples[0].known) + group
             samples = tilted(samples, self.ranges.lower[row], self.ranges.upper[row], self.codes, self.areas)
@@ -70,7 +70,7 @@ class _Fit:
             # Every group starts from the same seed, so that its numbers do not depend on which others are declared.
             rng = np.random.default_rng([model.seed, 4, at])
             self.hierarchies.append(
-                Hierarchy(rng, self.evidence.of_areas(wave), regions, self.weight[wave], are_places)
+                Hierarchy(rng, self.evidence.of_areas(wave), regions, self.weight[wave], are_places, model.draws)
             )
 
     def _evidence(self, tallies: Sequence[Tally]) -> Evidence:
