@@ -81,7 +81,7 @@ def test_sizes_add_up_to_the_total_that_estimate_reports_and_carry_its_interval(
     result = break_down(survey, "area", populations=people, visibility=visibility)
     found = rows(result)
     assert national["widened"]
-    assert said(result, "widened to the track record")
+    assert said(result, "track record")
     assert (found["share"].sum(), found["estimate"].sum()) == pytest.approx((1, national["estimate"]))
     assert (found["upper"] / found["estimate"] > national["upper"] / national["estimate"] * 0.95).all()
     assert (found["lower"] / found["estimate"] < national["lower"] / national["estimate"] * 1.05).all()

@@ -10,10 +10,12 @@ def findings(table):
     return table.index[(table["ratio_lower"] > 1) | (table["ratio_upper"] < 1)].tolist()
 
 
-@pytest.mark.parametrize("reference", [None, "East"])
-def test_a_finding_is_fragile_if_it_goes_with_one_respondent(provinces, declare, reference):
-    provinces["y"] = provinces["known_0"]
-    provinces.loc[400, "y"] = 900
+@pytest.mark.parametrize(("reference", "more_in_north"), [(None, []), ("East", [310, 410, 510])])
+def test_a_finding_is_fragile_if_it_goes_with_one_respondent(provinces, declare, reference, more_in_north):
+    provinces["y"] = 0
+    provinces.loc[[*range(0, 300, 75), *range(305, 600, 30), *range(600, 900, 30)], "y"] = 1
+    provinces.loc[400, "y"] = 20
+    provinces.loc[more_in_north, "y"] = 1
     table, without = (
         break_down(declare(frame), "area", reference=reference).table for frame in (provinces, provinces.drop(400))
     )
@@ -25,7 +27,7 @@ def test_a_finding_is_fragile_if_it_goes_with_one_respondent(provinces, declare,
 
 def test_a_pooled_finding_on_the_edge_is_fragile_and_a_firm_one_is_not(provinces, declare):
     rng = np.random.default_rng(3)
-    provinces["x"] = rng.poisson(rng.lognormal(0, 1.2, 90).repeat(10) * provinces["known_5"] / 3)
+    provinces["x"] = rng.poisson(rng.lognormal(0, 1.5, 90).repeat(10) * provinces["known_5"] * rng.gamma(2, 1, 900))
     table = break_down(declare(provinces, hidden=["x"]), "village", pool=True).table
     fragile = table.index[table["fragile"]]
     margin = np.log(np.maximum(table["ratio_lower"], 1 / table["ratio_upper"]))

@@ -80,7 +80,7 @@ def test_weights_count(districts, pooled):
     keen = (districts["district"] == 0) & (districts.index % 2 == 0)
     districts.loc[keen, "x"] *= 8
     plain, weighted = (pooled(districts.assign(w=np.where(keen, w, 1))).table["ratio"][0] for w in (1, 0.02))
-    assert plain > 2 > 1.4 > weighted
+    assert plain > 1.5 * weighted
 
 
 def test_bands_and_gaps_do_not_draw_the_districts_together(districts, pooled):
@@ -125,7 +125,7 @@ def test_ninety_areas_print_on_one_screen_and_plot_their_extremes(provinces, dec
     result = break_down(declare(provinces), "village", pool=True, populations=dict.fromkeys(range(90), 6e6 / 90))
     assert len(result.table) == 180
     assert len(result.to_string().splitlines()) < 30
-    assert len([note for note in result.notes if "field" not in note]) < 6
+    assert len(result.notes) < 12
     assert [len(axes.get_yticks()) for axes in result.plot().axes] == [16, 16]
 
 

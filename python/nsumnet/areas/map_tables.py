@@ -28,7 +28,7 @@ COLOURS = {
     "no clear difference": "#E2E2E2",
     "rests on one respondent": "#B4B4B4",
     "reference": "#7A7A7A",
-    "not surveyed": "#F5F5F5",
+    "not surveyed": "#F4EFE1",
     "no number": "#FFFFFF",
 }
 

@@ -103,7 +103,7 @@ def summary(analysis: Analysis) -> list[Block]:
 
 def _fragile(table: pd.DataFrame) -> list[Block]:
     return [
-        Text(f"it seems {_findings(rows)}, but {which} rests on one respondent. Do not act on it.", lead=group)
+        Text(f"it seems {_findings(rows)}, but {which} rests on one respondent.", lead=group)
         for group, rows in table[table["fragile"]].groupby("group", sort=False)
         for which in ["that" if len(rows) == 1 else "each of those"]
     ]
@@ -118,7 +118,7 @@ def _maps(table: pd.DataFrame, result: Breakdown, boundaries: Any) -> tuple[list
             kind: colour for kind, colour in chart.legend.items() if colour in {*panel.colours.values(), "#FFFFFF"}
         }
         figure = draw(replace(chart, panels=[panel], legend=legend))
-        caption = f"{panel.title}: only areas that differ clearly are coloured."
+        caption = "Only areas that differ clearly are coloured."
         pictures.append(Picture.of(figure, f"A map of {panel.title}. The table below has the numbers.", caption))
     return pictures, tables.notes
 
@@ -152,10 +152,8 @@ def areas(analysis: Analysis) -> list[Block]:
     cells = under_groups(table, lambda row: _area_cells(row, with_sizes))
     return [
         Text(opening),
-        *summary(analysis),
         *_fragile(table),
-        *maps,
-        *_ratio_pictures(table, result, baseline),
+        *(maps or _ratio_pictures(table, result, baseline)),
         Table(f"By {result.by}, with 95% intervals", header, "l" + "r" * (len(header) - 1), cells),
         Notes(analysis.own_notes([note for note in result.notes if not note.startswith("Fragile")] + map_notes)),
     ]

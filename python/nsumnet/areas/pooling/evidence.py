@@ -24,7 +24,7 @@ from nsumnet.sampling.sample import Sample
 __all__ = ["Dispersion", "Evidence", "Tally"]
 
 # The sd of log prevalence between the clusters of an area, where areas have too few clusters to show it.
-CLUSTER_SD = 0.5
+CLUSTER_SD = 0.3
 # With this many degrees of freedom, a variance between clusters counts for half.
 HALF_TRUSTED = 3
 

@@ -1,6 +1,6 @@
 """The distribution that joins the areas, and draws from its posterior. All integrals are sums on one grid of logs.
 
-    log m_a = log(l * ratio_a + (1 - l) * elsewhere_a) + e * t_4        the rate that the area's respondents report
+    log m_a = log(l * ratio_a + (1 - l) * elsewhere_a) + e * t          the rate that the area's respondents report
     log ratio_a ~ Spread(nu_region, tau),    nu_region ~ Spread(mu, omega)
 
 l is the share of contacts who live in the area, and e the scale of errors of a whole area, such as an interviewer's.
@@ -26,7 +26,9 @@ SPREADS = np.geomspace(0.08, 2.5, 16)  # tau and omega
 ERRORS = np.geomspace(0.02, 3, 26)
 
 # l is uniform from LEAST_LOCAL to 1, and e from 0 to twice AREA_ERROR.
-LEAST_LOCAL, AREA_ERROR = 0.65, 0.15
+LEAST_LOCAL, AREA_ERROR = 0.65, 0.175
+# Of t. With heavier tails, an area that reports eight times the usual rate could pass for an interviewer's error.
+FREEDOM = 7
 # tau and omega are log-normal. A group that differs much between regions is likely to differ within them.
 USUAL_SPREAD, SPREAD_SD, SPREAD_CORRELATION = 0.5, 0.9, 0.8
 # The share of outliers, how far above the rest they lie, and the sd that is added to theirs.
@@ -79,15 +81,14 @@ def _spreads(of_areas: bool) -> Array:
 
 @cache
 def _errors() -> Array:
-    """(E, G, G) Student's t with 4 degrees of freedom, for each scale."""
-    density = (1 + (np.subtract.outer(GRID, GRID) / ERRORS[:, None, None]) ** 2 / 4) ** -2.5
+    """(E, G, G) Student's t, for each scale."""
+    density = (1 + (np.subtract.outer(GRID, GRID) / ERRORS[:, None, None]) ** 2 / FREEDOM) ** (-(FREEDOM + 1) / 2)
     return _normalised(density).transpose(0, 2, 1)
 
 
 def _likelihood(evidence: Evidence, scenario: Scenario, around: Array | None = None) -> Array:
     """(A, G) of each area's true log ratio. `around` is (A, 2): the mean ratio of its region, and of the nation."""
-    # The variance of t_4 is twice the square of its scale.
-    scale = np.sqrt(evidence.excess / 2 + scenario.doubt**2 * (AREA_ERROR**2 + evidence.assumed))
+    scale = np.sqrt(evidence.excess * (FREEDOM - 2) / FREEDOM + scenario.doubt**2 * (AREA_ERROR**2 + evidence.assumed))
     nearest, reported = abs(np.log((scale[:, None] + 1e-9) / ERRORS)).argmin(axis=1), evidence.likelihood.copy()
     for at in np.unique(nearest):
         reported[nearest == at] = reported[nearest == at] @ _errors()[at]
