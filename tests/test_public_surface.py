@@ -1,6 +1,7 @@
 """What users' programs rely on. A release may add names, keywords with defaults, flags and last columns: no more."""
 
 import inspect
+import textwrap
 from pathlib import Path
 
 import pandas as pd
@@ -89,6 +90,13 @@ def keeps(released, function):
 
 def test_names():
     assert {*SIGNATURES, *OTHER_NAMES} <= set(nsumnet.__all__) <= set(dir(nsumnet))
+
+
+def test_editors_are_shown_the_same_names():
+    shown = {}
+    exec(textwrap.dedent(inspect.getsource(nsumnet).split("# for editors")[1].split("__version__")[0]), shown)
+    del shown["__builtins__"]
+    assert shown == {name: getattr(nsumnet, name) for name in nsumnet.__all__}
 
 
 @pytest.mark.parametrize("name", SIGNATURES)

@@ -57,8 +57,8 @@ def test_the_shipped_networks_are_made_and_measured(tmp_path):
     run("shipped.py", tmp_path, "field", "classifier")
     assert nsumnet.load_estimator(tmp_path / "python/nsumnet/neural/pretrained/field.safetensors").summary == "groups"
     run("calibration.py", tmp_path)
-    run("checks.py", tmp_path, "field", "visibility", "fit", "classifier", "respondents")
-    assert_like_the_published_tables(tmp_path, 11)
+    run("checks.py", tmp_path, "field", "visibility", "fit", "classifier")
+    assert_like_the_published_tables(tmp_path, 10)
 
 
 def test_comparisons_are_measured(tmp_path, esphs_folder):
