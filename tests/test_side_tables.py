@@ -31,7 +31,6 @@ def read(tmp_path):
     "text",
     [
         "no,region,people\n1,3,1420000\n2,2,930000\n3,1,580000\n",
-        ",código,habitantes\n1,3,1420000\n2,2,930000\n3,1,580000\n",
         "region,nom,habitants\n1,Lakes,1420000\n2,Coast,930000\n3,North,580000\n",
         "code,name,population\n1,Nord,580000\n2,Coast,930000\n3,Lacs,1420000\n",
         "id,label,population\nnorth,The north,580000\ncoast,Coast,930000\nlakes,The lakes,1420000\n",

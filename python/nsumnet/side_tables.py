@@ -94,17 +94,15 @@ def _key_column(frame: pd.DataFrame, key: Key, taken: Collection[int], keyword: 
     """The column that names the most. Names come before codes that disagree with them."""
     found = {at: list(map(key.find, frame.iloc[:, at])) for at in range(frame.shape[1]) if at not in taken}
     is_words = {at: not any(map(is_number, frame.iloc[:, at])) for at in found}
-
-    def merit(at: int) -> tuple[int, bool, bool, bool]:
-        header = fold(frame.columns[at])
-        return len(set(found[at]) - {None}), is_words[at], header == fold(key.header), header != ""
-
-    best = max(found, key=merit)
+    merit = {
+        at: (len(set(found[at]) - {None}), is_words[at], fold(frame.columns[at]) == fold(key.header)) for at in found
+    }
+    best = max(found, key=merit.__getitem__)
     for at in found:
         disagrees = any(None not in pair and pair[0] != pair[1] for pair in zip(found[at], found[best], strict=True))
         if disagrees and is_words[at] and not is_words[best]:
             return at
-        if disagrees and merit(at) == merit(best):
+        if disagrees and merit[at] == merit[best]:
             raise InputError(
                 f"Columns {quote(frame.columns[best])} and {quote(frame.columns[at])} of {option(keyword)} could each "
                 f"say which row is which, and they disagree. Head the right one {quote(key.header)}."
