@@ -16,7 +16,7 @@ import pandas as pd
 from nsumnet.errors import InputError
 from nsumnet.formats.any_file import read_table
 from nsumnet.output.paths import expand
-from nsumnet.output.wording import FILE_ROW, listing, option, quote
+from nsumnet.output.wording import FILE_ROW, counted, listing, option, quote
 from nsumnet.tables import limits
 from nsumnet.tables.columns import typed
 from nsumnet.tables.frames import as_pandas
@@ -94,9 +94,8 @@ def _key_column(frame: pd.DataFrame, key: Key, taken: Collection[int], keyword: 
     """The column that names the most. Names come before codes that disagree with them."""
     found = {at: list(map(key.find, frame.iloc[:, at])) for at in range(frame.shape[1]) if at not in taken}
     is_words = {at: not any(map(is_number, frame.iloc[:, at])) for at in found}
-    merit = {
-        at: (len(set(found[at]) - {None}), is_words[at], fold(frame.columns[at]) == fold(key.header)) for at in found
-    }
+    headed = Names(frame.columns).among([key.header])
+    merit = {at: (len(set(found[at]) - {None}), is_words[at], at in headed) for at in found}
     best = max(found, key=merit.__getitem__)
     for at in found:
         disagrees = any(None not in pair and pair[0] != pair[1] for pair in zip(found[at], found[best], strict=True))
@@ -164,9 +163,8 @@ def _entries(
     if frame.index.name != FILE_ROW and not only_counts and any(map(is_key, frame.index.get_level_values(0))):
         frame = frame.reset_index(allow_duplicates=True)
     if frame.shape[1] <= len(keys):
-        needed = listing(quote(key.header) for key in keys)
-        has = "one column" if frame.shape[1] == 1 else "too few columns"
-        raise InputError(f"The table in {option(keyword)} has {has}. Give it {needed} and {quote(header)}.")
+        needed = listing(map(quote, [*(key.header for key in keys), header]))
+        raise InputError(f"The table in {option(keyword)} has {counted(frame.shape[1], 'column')}. It needs {needed}.")
     keys_at: list[int] = []
     for key in keys:
         keys_at.append(_key_column(frame, key, keys_at, keyword))

@@ -108,7 +108,7 @@ def test_forms_of_the_sizes(read, same, answers, sizes):
         ("teacher,18400\nnurses,9250\n", "Did you mean 'teachers'"),
         ("teachers,lots\nnurses,9250\n", "'teachers' is 'lots'"),
         (SIZES + "nurses,9000\n", "twice"),
-        ("teachers\nnurses\n", "one column"),
+        ("teachers\nnurses\n", "has 1 column"),
     ],
 )
 def test_no_known_group_is_misread_or_lost(read, answers, sizes, message):

@@ -70,7 +70,7 @@ def test_a_far_cell_is_named_and_takes_no_room(read, same, answers, place):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     same(survey)
-    assert re.search(f"Stray cells .*: “7” in row {re.sub('[A-Z]', '', place)}", survey.notes[1])
+    assert re.search(f"Cells outside .*: “7” in row {re.sub('[A-Z]', '', place)}", survey.notes[1])
     assert peak < 50e6
 
 

@@ -21,12 +21,9 @@ def _is_uncalculated(cell: Any) -> bool:
 def doubt_formulas(frame: pd.DataFrame, positions: Iterable[int], sign: str, request: Request) -> list[str]:
     """For the columns whose formulas show a `sign` that calculated ones may show too."""
     names = [frame.columns[at] for at in sorted(positions) if at < frame.shape[1]]
-    used = [quote(name) for name in names if request.keyed or name in request.expected]
-    if not used:
-        return []
-    return [
-        f"Warning: formulas in {listing(used)} of {request.path} {sign}. They may never have been calculated. {_REMEDY}"
-    ]
+    used = listing(quote(name) for name in names if request.keyed or name in request.expected)
+    doubt = f"Warning: formulas in {used} of {request.path} {sign}. They may never have been calculated. {_REMEDY}"
+    return [doubt] if used else []
 
 
 def check_formulas(frame: pd.DataFrame, request: Request) -> list[str]:

@@ -11,6 +11,7 @@ from contextlib import suppress
 
 from nsumnet.errors import InputError
 from nsumnet.output.wording import listing, quote
+from nsumnet.tables.header import filled
 from nsumnet.tables.numbers import is_blank, is_number
 from nsumnet.tables.table import Request
 
@@ -48,21 +49,17 @@ class QuotedRows:
                 return row, strays
         return None
 
-    def _is_row(self, line: str, numeric: list[int]) -> bool:
-        """Whether a line has numbers where a row of the table has them."""
-        row = found[0] if (found := self._alone(line)) else line.split(self.separator)
-        cells = [row[at] for at in numeric if at < len(row) and not is_blank(row[at])]
-        return len(row) >= self.width - 1 and sum(map(is_number, cells)) > len(cells) / 2
-
     def _share_of_rows(self, lines: list[str], previous: list[str]) -> float:
-        """Of the lines that a quoted cell runs into, the share that are rows of the table."""
-        first = lines[0].split(self.separator)
-        examples = [previous, found[0] if (found := self._alone(lines[0])) else []]
-        numeric = sorted({at for row in examples for at, cell in enumerate(row) if is_number(cell)})
+        """Of the lines that a quoted cell runs into, the share with numbers where the table has them."""
+        first, *rest = ((self._alone(line) or [line.split(self.separator)])[0] for line in lines[:1000])
+        examples = [previous, first] if len(first) == self.width else [previous]
+        numeric = {at for row in examples for at, cell in enumerate(row) if is_number(cell)}
         # Where the first line holds only part of a row, the last line rightly holds the rest.
-        is_whole = len(first) >= self.width and any(map(is_number, first))
-        lines = [line for line in lines[1 : None if is_whole else -1][:1000] if line.strip(" \r\n" + self.separator)]
-        return sum(self._is_row(line, numeric) for line in lines) / max(len(lines), 1)
+        is_whole = lines[0].count(self.separator) >= self.width - 1 and any(map(is_number, first))
+        rest = [row for row in rest[: None if is_whole else -1] if filled(row)]
+        wide = [row for row in rest if len(row) >= self.width - 1]
+        cells = [[cell for at, cell in enumerate(row) if at in numeric and not is_blank(cell)] for row in wide]
+        return sum(sum(map(is_number, row)) > len(row) / 2 for row in cells) / max(len(rest), 1)
 
     def read(self, lines: Iterator[str]) -> Iterator[list[str]]:
         taken: list[str] = []

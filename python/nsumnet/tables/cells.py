@@ -29,7 +29,7 @@ class _Body:
     names: list[str]
     request: Request
     short: list[int] = field(default_factory=list)
-    stray: list[str] = field(default_factory=list)
+    stray: list[Numbered] = field(default_factory=list)
     # Rows with only a word in their first cell. They are remarks, unless the table goes on below them.
     remarks: list[Numbered] = field(default_factory=list)
 
@@ -41,7 +41,7 @@ class _Body:
         for number, row in rows:
             beside = not any(map(is_filled, islice(row, named)))
             if beside or (number - last > HEAD and filled(row) == 1 and not request.matches(row)):
-                self.stray += [f"{free_text(as_text(cell))} in row {number}" for cell in row if is_filled(cell)]
+                self.stray += [(number, row)] if filled(row) else []
                 continue
             if len(row) > width and filled(row[width:]):
                 raise InputError(
@@ -59,11 +59,9 @@ class _Body:
 
     def notes(self) -> list[str]:
         path, notes = self.request.path, []
-        if self.remarks:
-            words = listing((free_text(row[0]) for _, row in self.remarks), 3)
-            notes.append(f"Text below the table in {path} was not read: {words}.")
-        if self.stray:
-            notes.append(f"Stray cells outside the table in {path} were not read: {listing(self.stray, 3)}.")
+        cells = [(number, cell) for number, row in self.remarks + self.stray for cell in row if is_filled(cell)]
+        if outside := [f"{free_text(as_text(cell))} in row {number}" for number, cell in cells]:
+            notes.append(f"Cells outside the table in {path} were not read: {listing(outside, 3)}.")
         if self.short:
             notes.append(
                 f"Warning: {path} has {counted(len(self.short), 'row')} shorter than the header "
@@ -83,9 +81,7 @@ def _frame(rows: Iterator[Numbered], names: list[str], wanted: Sequence[int], wh
     return pd.DataFrame(np.concatenate(blocks), index, [names[at] for at in wanted], object, copy=False)
 
 
-def to_table(
-    rows: Iterable[Numbered], request: Request, *, row_names: bool = False, length: int | None = None
-) -> Table:
+def to_table(rows: Iterable[Numbered], request: Request, *, row_names: bool = False, length: int = 0) -> Table:
     """The cells as they are. With the table's rough `length`, a lean request may leave out columns.
 
     `row_names` admits R's habit of giving the first column no header cell.
@@ -103,7 +99,7 @@ def to_table(
     if row_names and {len(row) for _, row in rest} == {len(names) + 1} and any(is_filled(row[-1]) for _, row in rest):
         names.insert(0, "")
         notes.append(f"The header of {path} is one cell short, so its first column is read as row names.")
-    wanted = range(len(names)) if length is None else request.wanted(names, length)
+    wanted = request.wanted(names, length) if length else range(len(names))
     body = _Body(names, request)
     frame = _frame(body.rows(chain(rest, rows), last), names, wanted, str(path))
     unread = {at: names[at] for at in sorted(set(range(len(names))).difference(wanted))}

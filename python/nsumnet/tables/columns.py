@@ -9,7 +9,7 @@ import pandas as pd
 
 from nsumnet.errors import InputError
 from nsumnet.output.wording import quote
-from nsumnet.tables.names import Names, fold
+from nsumnet.tables.names import fold
 from nsumnet.tables.numbers import distinct, is_blank, read_numbers
 from nsumnet.tables.table import Table
 
@@ -54,15 +54,14 @@ def _as_found(column: pd.Series) -> Any:
 
 
 def refuse_long_form(frame: pd.DataFrame, names: Iterable[Any]) -> None:
-    """Raise if names that head no column are instead the cells of one."""
-    columns = Names(frame.columns)
-    lacking = Names(name for name in names if name not in columns)
-    for _, column in frame.iloc[:1000, :50].items() if lacking.names else ():
-        if len(found := {fold(cell) for cell in column if cell in lacking}) > len(lacking.names) / 2 and len(found) > 1:
-            raise InputError(
-                f"The groups' names, such as {quote(min(found))}, run down a column of the survey, as in long form. "
-                "Reshape it to wide form, with one row per respondent and one column per group."
-            )
+    """Raise if names that head no column are instead among the cells."""
+    lacking = set(map(fold, names)) - set(map(fold, frame.columns))
+    found = lacking and lacking & set(map(fold, frame.iloc[:1000, :50].to_numpy().ravel()))
+    if len(found) > max(1, len(lacking) / 2):
+        raise InputError(
+            f"The groups' names, such as {quote(min(found))}, are among the survey's cells, as in long form. "
+            "Reshape it to wide form, with one row per respondent and one column per group."
+        )
 
 
 def typed(
