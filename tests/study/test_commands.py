@@ -64,7 +64,7 @@ respondents = [100]
 FLAGS = {
     "estimate": f"{SURVEY} {VISIBILITY} --seed 3 --level 0.9 --replicates 50 "
     f"--models field,killworth,{DATA}/tuned.safetensors",
-    "break-down": f"{SURVEY} {VISIBILITY} {AREAS} --pool --seed 3",
+    "break-down": f"{SURVEY} {VISIBILITY} {AREAS} --sources {DATA}/sources.csv --pool --seed 3",
     "degrees": f"{SURVEY} --by region --formula ~region",
     "plan": f"{SURVEY} --respondents 100 --seed 3",
     "check": f"{SURVEY} --models sbm --seed 3",
@@ -116,7 +116,8 @@ def test_every_command_and_keyword_is_reached():
 def test_a_study_gives_what_the_flags_give(run, same, study, command):
     run("visibility", *FLAGS["visibility"].split(), "--output", "measured.csv")
     by_study, by_flags = same(command, study(STUDY, encoding="utf-8-sig"), FLAGS[command])
-    assert by_study.stderr == by_flags.stderr
+    notes = [re.findall("^(?:Note|Warning): .*", result.stderr, re.MULTILINE) for result in (by_study, by_flags)]
+    assert notes[0] == notes[1] != []
 
 
 def test_the_report_is_that_of_the_flags_and_holds_its_study(run, study):

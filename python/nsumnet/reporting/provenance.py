@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from nsumnet.output.wording import counted
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Heading, Text
-from nsumnet.reporting.places import _compared as compared
+from nsumnet.reporting.places import compared
 from nsumnet.reporting.plain_words import joined
 from nsumnet.reporting.repeating import Call, call_blocks, measured_groups
 from nsumnet.sizes.visibility import read_visibility
