@@ -8,6 +8,7 @@ With bands or gaps, each simulation is matched to a completion of the survey, an
 """
 
 import math
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,6 +42,7 @@ __all__ = ["FitCheck", "check_fit", "compare_statistics"]
 
 # The least two-sided p-value is then 2 / 300, which Holm's factor of six leaves under 0.05.
 SIMULATIONS, MOST_RESPONDENTS, ALPHA = 299, 5000, 0.05
+MOST_PRINTED = 12
 
 Generative = tuple[Ties, Prior]
 
@@ -131,14 +133,19 @@ class FitCheck(Displayed):
         return draw(Chart(panels, legend, shared="y"))
 
     def _tables(self) -> list[Table]:
+        """The verdicts, and then every statistic if they are few, or else those furthest from the simulations."""
+        shown, title = self.table, "The survey beside each model's simulations"
+        if len(shown) > MOST_PRINTED:
+            shown = shown.sort_values("p_value", kind="stable").groupby("model").head(1).sort_index()
+            title += f": the worst statistic of each, among {len(self.table)} rows"
         rows = [
             [r.model, r.statistic, number(r.observed), interval(number(r.lower), number(r.upper)), number(r.p_value, 3)]
-            for r in self.table.itertuples()
+            for r in shown.itertuples()
         ]
-        header = ["model", "statistic", "observed", "95% of simulations", "p"]
+        verdicts = [textwrap.wrap(sentence, 100, subsequent_indent="  ") for sentence in self.summary["sentence"]]
         return [
-            Table("The survey beside each model's simulations", header, "llrrr", rows),
-            Table("", [], "l", [[sentence] for sentence in self.summary["sentence"]]),
+            Table("", [], "l", [[line] for lines in verdicts for line in lines]),
+            Table(title, ["model", "statistic", "observed", "95% of simulations", "p"], "llrrr", rows),
         ]
 
 
