@@ -4,18 +4,22 @@
 #   intervals   `label`, `estimate`, `lower`, `upper`; one with no estimate is a bar, and `line` is vertical
 #   points      `x`, `y`; `lower` and `upper` are of y, `line` is horizontal, and `name` stands beside the point
 #   histogram   `lower`, `upper`, `y`
+#   map         `x` and `y` of each vertex, in its `ring` of a `polygon`; rings after 0 are holes; `name` is a caption
 # A log of NA means logarithmic if the axis spans more than a factor of ten.
 row_defaults <- list(
   panel = "", log_x = TRUE, log_y = FALSE, estimate = NA_real_, lower = NA_real_, upper = NA_real_, line = NA_real_,
   weight = 2, shape = 19, remark = "", name = ""
 )
 
-# `free` names the axes that differ between panels. The axes reach `holds_x` and `holds_y`. The rest are for one kind:
-# `line_name` for intervals; `diagonal` and `strip`, a series that has only x, for points.
+# Panels stand in `columns`, and `free` names the axes that differ between them. The axes reach `holds_x` and `holds_y`.
+# Some are for one kind: `line_name` for intervals; `diagonal`, `joined` and `strip` (a series of x alone) for points.
 new_chart <- function(kind, rows, colours, xlab = NULL, ylab = NULL, legend = TRUE, free = NULL, holds_x = NULL,
-                      holds_y = NULL, line_name = NULL, diagonal = FALSE, strip = NULL) {
+                      holds_y = NULL, line_name = NULL, diagonal = FALSE, joined = FALSE, strip = NULL, title = NULL,
+                      columns = NULL) {
   absent <- setdiff(names(row_defaults), names(rows))
   rows[absent] <- row_defaults[absent]
+  count <- length(unique(rows$panel))
+  columns <- or_else(columns, if (count <= 3) count else ceiling(sqrt(count)))
   structure(mget(names(formals())), class = paste0("nbe_", kind))
 }
 
@@ -30,13 +34,17 @@ coloured <- function(series, colours = names(okabe_ito)) {
   stats::setNames(okabe_ito[rep_len(colours, length(series))], series)
 }
 
-chart_of <- function(x, kind) {
+# Of the `given` arguments, a chart takes its own, such as a map's boundaries. Any other that is not `passed` is named.
+chart_of <- function(x, kind, given, passed = NULL) {
   charts <- charts_of(x)
   kind <- or_else(kind, names(charts)[1])
   if (length(kind) != 1 || !kind %in% names(charts)) {
     refuse("There is no plot of that kind. Use ", paste0('"', names(charts), '"', collapse = " or "), ".")
   }
-  charts[[kind]](x)
+  names <- do.call(argument_names, given)
+  own <- names %in% names(formals(charts[[kind]]))
+  warn_of(setdiff(names[!own], passed))
+  do.call(charts[[kind]], c(list(x), given[own]))
 }
 
 # For each panel, its `rows` as they are to be drawn, and its axes `x` and `y`, with the `columns` that lie along each.
@@ -44,7 +52,7 @@ panels_of <- function(chart) {
   lapply(split(chart$rows, factor(chart$rows$panel, unique(chart$rows$panel))), function(rows) {
     axis_of <- function(side, columns) {
       values <- c(chart[[paste0("holds_", side)]], (if (side %in% chart$free) rows else chart$rows)[columns])
-      number_axis(values, rows[[paste0("log_", side)]][1], chart[[paste0(side, "lim")]], any(nzchar(rows$panel)))
+      number_axis(values, rows[[paste0("log_", side)]][1], chart[[paste0(side, "lim")]], chart$columns > 1)
     }
     lay_out(chart, rows, axis_of)
   })
@@ -61,7 +69,8 @@ lay_out.nbe_intervals <- function(chart, rows, axis_of) {
 
   bar <- is.na(rows$estimate) & !is.na(rows$upper)
   blank <- !bar & (is.na(rows$estimate) | (x$log & rows$estimate <= 0))
-  rows$remark[blank] <- ifelse(is.na(rows$estimate[blank]), "no number", "0 (no ties)")
+  unexplained <- blank & !nzchar(rows$remark)
+  rows$remark[unexplained] <- ifelse(is.na(rows$estimate[unexplained]), "no number", "0 (no ties)")
   rows$x <- replace(rows$estimate, blank, NA)
   rows[c("lower", "upper")] <- lapply(rows[c("lower", "upper")], clamped, x$limits)
   rows$remark_x <- ifelse(blank | is.na(rows$upper), x$limits[1], rows$upper)
@@ -99,6 +108,33 @@ lay_out.nbe_histogram <- function(chart, rows, axis_of) {
   list(rows = rows, x = axis_of("x", c("lower", "upper")), y = y)
 }
 
+lay_out.nbe_map <- function(chart, rows, axis_of) {
+  # Large polygons go first, so that one which surrounds a town without a hole for it does not hide it.
+  extent <- function(values) stats::ave(values, rows$polygon, FUN = function(one) diff(range(one)))
+  rows$extent <- extent(rows$x) * extent(rows$y)
+  rows <- rows[order(-rows$extent), ]
+  rows$polygon <- match(rows$polygon, unique(rows$polygon))
+  rows[c("name_x", "name_y")] <- NA_real_
+  for (first in which(nzchar(rows$name) & !duplicated(rows$area))) {
+    rows[first, c("name_x", "name_y")] <- inner_point(rows[rows$polygon == rows$polygon[first], ])
+  }
+  bare <- function(side) list(limits = axis_of(side, side)$limits, log = FALSE, ticks = NULL, labels = character())
+  list(rows = rows, x = bare("x"), y = bare("y"))
+}
+
+# The middle of the longest level stretch inside a polygon, at half its height.
+inner_point <- function(rows) {
+  level <- mean(range(rows$y))
+  from <- which(diff(rows$y > level) != 0 & diff(rows$ring) == 0)
+  crossings <- rows$x[from] + (level - rows$y[from]) * diff(rows$x)[from] / diff(rows$y)[from]
+  stretches <- matrix(sort(crossings), 2)
+  c(mean(stretches[, which.max(stretches[2, ] - stretches[1, ])]), level)
+}
+
 clamped <- function(values, limits) {
   pmin(pmax(values, limits[1]), limits[2])
+}
+
+ink_on <- function(colours) {
+  ifelse(colMeans(grDevices::col2rgb(colours)) < 125, "white", "black")
 }

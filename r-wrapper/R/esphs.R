@@ -4,8 +4,7 @@ load_esphs <- function() {
     facts <- call_python("esphs_facts")
     found <- find_esphs(folder, facts)
     sizes <- found$objects$example.knownpop.dat
-    facts$hidden <- unlist(facts$hidden)
-    session$esphs <- new_survey(c(facts, list(
+    session$esphs <- new_survey(c(lapply(facts, receive_value), list(
       data = found$objects$example.survey,
       known = stats::setNames(as.double(sizes$size), sizes$known.popn),
       notes = found$notes

@@ -122,7 +122,7 @@ pythons_on_path <- function() {
 is_usable <- function(python) {
   recent <- sprintf("import ensurepip, sys; sys.exit(sys.version_info < (%s))", chartr(".", ",", oldest_python()))
   loadable <- "quit(status = is.null(reticulate::py_discover_config()[['libpython']]))"
-  suppressWarnings(system2(python, shQuote(c("-c", recent)), stdout = FALSE, stderr = FALSE)) == 0 &&
+  call_program(python, c("-c", recent), stdout = FALSE, stderr = FALSE) == 0 &&
     ask_reticulate(loadable, c(RETICULATE_PYTHON = python), stdout = FALSE, stderr = FALSE) == 0
 }
 
@@ -136,7 +136,7 @@ refuse_base_python <- function(python) {
 }
 
 run_python <- function(python, arguments, purpose) {
-  run <- function(...) suppressWarnings(system2(python, shQuote(c(...)), stdout = TRUE, stderr = TRUE))
+  run <- function(...) call_program(python, c(...), stdout = TRUE, stderr = TRUE)
   # R puts the system's libraries first. Another Python of the same version then loads their libpython, and loses SSL.
   own <- file.path(utils::tail(run("-c", "import sys; print(sys.base_prefix)"), 1), "lib")
   libraries <- paste(Filter(nzchar, c(own, Sys.getenv("LD_LIBRARY_PATH"))), collapse = ":")

@@ -70,9 +70,21 @@ is_incidental <- function(found) {
   !last_resort && !is_own_python(found) && length(user_choice(found$forced)) == 0
 }
 
+# Python is run from an empty folder, since it would take a file such as random.py for the standard library's.
+call_program <- function(python, arguments, ...) {
+  # Only the folder is resolved: a virtual environment's Python is a link to its base.
+  if (file.exists(python)) python <- file.path(normalizePath(dirname(python)), basename(python))
+  empty <- tempfile()
+  dir.create(empty)
+  force(arguments)
+  before <- setwd(empty)
+  on.exit(setwd(before))
+  suppressWarnings(system2(python, shQuote(arguments), ...))
+}
+
 can_run_nsumnet <- function(config) {
   code <- "import importlib.metadata as m; [print(one.metadata['Name'], one.version) for one in m.distributions()]"
-  listed <- suppressWarnings(system2(config$python, shQuote(c("-c", code)), stdout = TRUE, stderr = FALSE))
+  listed <- call_program(config$python, c("-c", code), stdout = TRUE, stderr = FALSE)
   plain <- function(name) gsub("[._]", "-", tolower(name))
   versions <- stats::setNames(sub(".* ", "", listed), plain(sub(" .*", "", listed)))
   unmet <- unmet_requirements(function(name) versions[[plain(name)]], read_setup()$extras)

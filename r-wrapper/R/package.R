@@ -3,7 +3,8 @@
 #' Declare a survey with [nbe_survey()], or try [nbe_example] and [esphs]. [nbe_estimate()] gives the sizes.
 #' [nbe_back_estimate()], [nbe_check_fit()] and [nbe_compare_models()] show how far to trust each model.
 #' [nbe_break_down()] compares areas or waves, and [nbe_degrees()] gives each respondent's network size.
-#' [nbe_report()] writes all of it as one page.
+#' [nbe_measure_visibility()] measures what a survey misses, and [nbe_combine()] brings in other estimates.
+#' [nbe_report()] writes all of it as one page. [nbe_plan()] tells how large the next survey must be.
 #'
 #' The computing is done in Python, which starts at the first call that needs it. [nbe_install()] sets it up.
 #'

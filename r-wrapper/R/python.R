@@ -47,6 +47,8 @@ import_bridge <- function() {
   config <- tryCatch(start_python(), error = function(error) {
     refuse("Python did not start: ", first_line(error), ".\n", python_remedy(choosing_variables(), install = TRUE))
   })
+  # An embedded Python looks in the working folder first, where a random.py would hide the standard library's.
+  reticulate::py_run_string("import sys; sys.path.sort(key=lambda folder: folder == '')", local = TRUE)
   if (numeric_version(as.character(config$version)) < oldest) {
     refuse_python(config, paste0("is Python ", format(config$version), ", and nsumnet needs ", oldest, " or later"))
   }

@@ -38,6 +38,11 @@ tidied.nbe_assessment <- function(x, level) {
   renamed(x$summary, term = "parameter")
 }
 
+terms_of.nbe_assessment <- function(x, level) {
+  terms <- paste(x$summary$parameter, x$summary$level, sep = ":")
+  with_limits(x$summary, terms, "coverage", "coverage_lower", "coverage_upper")
+}
+
 glanced.nbe_assessment <- function(x, model) {
   data.frame(surveys = length(unique(x$table$survey)), parameters = length(unique(x$table$parameter)))
 }

@@ -19,7 +19,8 @@
 #' @export
 nbe_back_estimate <- function(x, ..., models = NULL, level = 0.95, seed = 0) {
   options <- send_options(models = models, level = level, seed = seed)
-  analyse("back_estimate", "nbe_back_estimates", c("table", "summary", "errors", "hidden"), options, nbe_survey(x, ...))
+  parts <- c("table", "summary", "errors", "hidden", "labels")
+  analyse("back_estimate", "nbe_back_estimates", parts, options, nbe_survey(x, ...))
 }
 
 details_of.nbe_back_estimates <- function(x) {
@@ -55,8 +56,8 @@ errors_chart <- function(x) {
   series <- c("known group", "hidden group's estimate")
   part <- rep(1:2, c(nrow(x$errors), nrow(x$hidden)))
   rows <- data.frame(
-    name = c(x$errors$group, x$hidden$group), series = series[part], shape = c(19, 25)[part], line = 1, log_y = TRUE,
-    x = c(x$errors$size, x$hidden$estimate), y = x$errors$factor[seq_along(part)]
+    name = label_of(x, c(x$errors$group, x$hidden$group)), series = series[part], shape = c(19, 25)[part],
+    x = c(x$errors$size, x$hidden$estimate), y = x$errors$factor[seq_along(part)], line = 1, log_y = TRUE
   )
   new_chart("points", rows, coloured(rows$series, c("blue", "red")),
     xlab = "Size, in people (log scale)", ylab = "Known groups: estimate over true size\n(above 1: over-reported)",

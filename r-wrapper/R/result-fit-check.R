@@ -24,6 +24,10 @@ tidied.nbe_fit_check <- function(x, level) {
   renamed(x$table, term = "statistic", p.value = "p_value")
 }
 
+terms_of.nbe_fit_check <- function(x, level) {
+  with_limits(x$table, paste(x$table$model, x$table$statistic, sep = ":"), "observed")
+}
+
 glanced.nbe_fit_check <- function(x, model) {
   renamed(of_model(x$summary, or_else(model, x$summary$model[1])), model = "model", p.value = "p_value")[1:3]
 }

@@ -16,7 +16,7 @@ nbe_compare_models <- function(x, ..., models = NULL) {
 }
 
 tidied.nbe_model_comparison <- function(x, level) {
-  renamed(x$table, term = "model", estimate = "probability")
+  cbind(renamed(x$table, term = "model", estimate = "probability"), model = x$table$model)
 }
 
 glanced.nbe_model_comparison <- function(x, model) {
@@ -31,7 +31,7 @@ charts_of.nbe_model_comparison <- function(x) list(probabilities = probabilities
 probabilities_chart <- function(x) {
   share <- x$table$probability
   rows <- data.frame(label = x$table$model, series = x$table$model, lower = 0, upper = share)
-  rows <- cbind(rows, remark = sprintf("%.3f", share), weight = 24, log_x = FALSE)
+  rows <- cbind(rows, remark = ifelse(is.na(share), "", sprintf("%.3f", share)), weight = 24, log_x = FALSE)
   colours <- coloured(rows$series, "blue")
   new_chart("intervals", rows, colours, "Posterior probability", legend = FALSE, holds_x = c(0, 1.05))
 }

@@ -3,12 +3,16 @@
 #' `dim()`, `dimnames()`, `head()`, `tail()`, `summary()` and `as.data.frame()` show a survey's data. `subset()` and
 #' `x[rows, ]` give a survey of those respondents that keeps the whole design, so its variance is that of a domain.
 #'
+#' `x$msm`, `x[["msm"]]` and `with(x, ...)` reach the columns. A name of the survey's own, such as `known` or `weights`,
+#' means that part of its declaration; a column of the same name is in `x$data`.
+#'
 #' A subset keeps `known` and `population`. They must describe the people whom its respondents could know: for one
 #' region's size, use [nbe_break_down()].
 #'
-#' @param x A survey: [esphs], [nbe_example], or one from [nbe_survey()].
+#' @param x,data A survey: [esphs], [nbe_example], or one from [nbe_survey()].
 #' @param subset A condition on the columns. A row for which it is `NA` is left out.
 #' @param i,j,drop Rows and columns, as for a data frame.
+#' @param expr An expression in the columns.
 #' @param ... Not used.
 #' @return `subset()` and `x[rows, ]` give an `nbe_survey`. Choosing columns gives plain data.
 #' @examples
@@ -18,7 +22,10 @@
 #' @export
 subset.nbe_survey <- function(x, subset, ...) {
   if (...length() > 0) {
-    refuse("subset() of a survey takes only a condition on its rows. Choose its groups with nbe_survey().")
+    refuse(
+      "subset() of a survey takes only a condition on its rows, not ", toString(argument_names(...)),
+      ". Choose its groups with nbe_survey()."
+    )
   }
   keep <- if (missing(subset)) TRUE else eval(substitute(subset), x$data, parent.frame())
   if (!is.logical(keep)) {
@@ -40,6 +47,45 @@ subset.nbe_survey <- function(x, subset, ...) {
     survey <- keep_rows(survey, i)
   }
   if (missing(j)) survey else survey$data[, j, drop = drop]
+}
+
+# Fields that releases up to 0.2.0 lacked mean a column of their name, unless they are declared.
+is_field <- function(survey, name) {
+  name %in% survey_fields && (!name %in% later_fields || !is.null(.subset2(survey, name)))
+}
+
+#' @export
+`[[.nbe_survey` <- function(x, i, exact = TRUE) {
+  is_column <- is.character(i) && length(i) == 1 && !is_field(x, i) && i %in% names(.subset2(x, "data"))
+  if (is_column) .subset2(x, "data")[[i]] else .subset2(x, i, exact = exact)
+}
+
+#' @export
+`$.nbe_survey` <- function(x, name) {
+  x[[name, exact = FALSE]]
+}
+
+#' @export
+`[[<-.nbe_survey` <- function(x, i, value) {
+  if (!is.character(i) || i[1] %in% survey_fields) {
+    return(NextMethod())
+  }
+  x$data[[i]] <- value
+  x
+}
+
+#' @export
+`$<-.nbe_survey` <- function(x, name, value) { # nolint: object_name_linter.
+  `[[<-`(x, name, value)
+}
+
+#' @rdname subset.nbe_survey
+#' @export
+with.nbe_survey <- function(data, expr, ...) {
+  warn_unused(...)
+  survey <- new_survey(data)
+  fields <- unclass(survey)[vapply(survey_fields, is_field, TRUE, survey = survey)]
+  eval(substitute(expr), c(fields, survey$data), parent.frame())
 }
 
 keep_rows <- function(survey, chosen) {
@@ -79,12 +125,14 @@ with_outside_rows <- function(survey) {
     data[[name]] <- joined_labels(lapply(c(list(survey$data), outside), `[[`, name))
   }
   survey$data <- data
-  survey$notes <- c(survey$notes, paste(
-    "This is a subset, with the variance of a domain of the whole design.",
-    "known and population must describe the people whom its respondents could know."
-  ))
+  survey$notes <- union(survey$notes, domain_note)
   survey
 }
+
+domain_note <- paste(
+  "This is a subset, with the variance of a domain of the whole design. Its sizes are scaled to the whole population",
+  "that known and population describe, and are not the subset's own. For each area's size, use nbe_break_down()."
+)
 
 # Pieces of a column of clusters or strata, as one. It may also name areas, so it keeps its order and its labels.
 joined_labels <- function(pieces) {
@@ -92,11 +140,12 @@ joined_labels <- function(pieces) {
   if (is.factor(pieces[[1]])) {
     return(factor(values, union(levels(pieces[[1]]), values)))
   }
-  structure(values, labels = attr(pieces[[1]], "labels", exact = TRUE))
+  structure(values, labels = value_labels(pieces[[1]]))
 }
 
 #' @export
 print.nbe_survey <- function(x, ...) {
+  warn_unused(..., .passed = printing)
   survey <- new_survey(x)
   described <- call_python("describe", send_survey(survey))
   columns <- unlist(survey[c("weights", "cluster", "strata")])
@@ -112,6 +161,7 @@ print.nbe_survey <- function(x, ...) {
 
 #' @export
 as.data.frame.nbe_survey <- function(x, ...) {
+  warn_unused(..., .passed = c("row.names", converting))
   as.data.frame(x$data, ...)
 }
 
@@ -126,16 +176,19 @@ dimnames.nbe_survey <- function(x) {
 }
 
 #' @export
-head.nbe_survey <- function(x, ...) {
-  head(x$data, ...)
+head.nbe_survey <- function(x, n = 6L, ...) {
+  warn_unused(..., .passed = "keepnums")
+  head(x$data, n)
 }
 
 #' @export
-tail.nbe_survey <- function(x, ...) {
-  tail(x$data, ...)
+tail.nbe_survey <- function(x, n = 6L, ...) {
+  warn_unused(..., .passed = c("keepnums", "addrownums"))
+  tail(x$data, n, ...)
 }
 
 #' @export
-summary.nbe_survey <- function(object, ...) {
-  summary(object$data, ...)
+summary.nbe_survey <- function(object, maxsum = 7L, ...) {
+  warn_unused(..., .passed = c("digits", "quantile.type"))
+  summary(object$data, maxsum, ...)
 }

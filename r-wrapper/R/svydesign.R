@@ -32,7 +32,19 @@ check_design <- function(design, given) {
 
 read_design <- function(design, given) {
   check_design(design, given)
-  if (inherits(design, "svyrep.design")) read_replicate_design(design) else read_staged_design(unclass(design))
+  has_replicates <- inherits(design, "svyrep.design")
+  fields <- if (has_replicates) read_replicate_design(design) else read_staged_design(unclass(design))
+  is_part <- nrow(fields$data) > nrow(unclass(design)$variables) || is_subset(unclass(design))
+  fields$notes <- c(if (is_part) domain_note, fields$notes)
+  fields
+}
+
+# subset() leaves its call. srvyr and update() do not, but the weights keep the numbers of the rows that they came from.
+is_subset <- function(design) {
+  called <- if (is.call(design$call)) all.names(design$call[[1]])
+  rows <- suppressWarnings(as.integer(names(or_else(design[["prob"]], design[["pweights"]]))))
+  has_gaps <- isTRUE(max(0, rows) > length(rows))
+  any(startsWith(as.character(called), "subset")) || (has_gaps && !any(grepl("^(as.)?sv(y|rep)design", called)))
 }
 
 read_replicate_design <- function(design) {

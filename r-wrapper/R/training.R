@@ -36,7 +36,8 @@ nbe_simulate <- function(model, prior = NULL, design = NULL, population = NULL, 
 
 #' @export
 print.nbe_simulation <- function(x, ...) {
-  print(unclass(x), ...)
+  warn_unused(..., .passed = printing)
+  do.call(print, c(list(unclass(x)), list(...)[argument_names(...) %in% printing]))
   invisible(x)
 }
 
@@ -98,6 +99,7 @@ check_writable <- function(path) {
 
 #' @export
 print.nbe_estimator <- function(x, ...) {
+  warn_unused(..., .passed = printing)
   widest <- x$coverage[x$coverage$level == max(x$coverage$level), ]
   writeLines(c(
     sprintf("<Estimator '%s'>", x$name),

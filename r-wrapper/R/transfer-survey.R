@@ -45,27 +45,43 @@ find_columns <- function(data, names, prefix = NULL) {
   which(as.logical(call_python("columns_in_use", send_text(names(data)), sought, starts)))
 }
 
-# `by` names a further column to send.
-send_survey <- function(survey, by = NULL) {
+# Whatever in `known` could be a group's name.
+known_names <- function(known) {
+  cells <- if (is.matrix(known) || is.data.frame(known)) Filter(Negate(is.numeric), as.data.frame(known))
+  c(names(known), if (!is.null(cells)) unlist(c(dimnames(known), lapply(cells, as.character)), use.names = FALSE))
+}
+
+# `further` names columns that the analysis needs, such as its areas.
+send_survey <- function(survey, further = NULL) {
   survey <- with_outside_rows(new_survey(survey))
   keywords <- do.call(send_options, unclass(survey)[declaration], quote = TRUE)
 
   data <- survey$data
   if (any(vapply(data, function(column) anyNA(levels(column)), TRUE))) {
-    at <- find_columns(data, c(keywords$cluster, keywords$strata, by))
+    at <- find_columns(data, c(keywords$cluster, keywords$strata, further))
     data[at] <- lapply(data[at], with_named_na_level)
   }
-  known <- keywords$known
-  counts <- unlist(c(known$names, known$index, lapply(known$columns, `[[`, "levels"), keywords$hidden))
+  counts <- c(known_names(survey$known), keywords$hidden, keywords[["degree"]])
   # Any keyword's text may name a column.
-  mentioned <- c(counts, unlist(Filter(is.character, keywords)), by)
-  table <- send_table(data, seq_along(data) %in% find_columns(data, mentioned, keywords$replicate_weights))
+  table <- send_columns(data, c(counts, unlist(Filter(is.character, keywords)), further), keywords$replicate_weights)
   not_blank <- lapply(if (isTRUE(keywords$blank_is_zero)) find_columns(data, counts), function(at) {
     list(at = at, rows = as.list(declared_missing(data[[at]])))
   })
   list(data = table, keywords = keywords, not_blank = not_blank, notes = send_text(survey$notes))
 }
 
+# Of a wide table, the columns that are named, and the plain ones in which Python looks for signs of a faulty file.
+send_columns <- function(data, names, prefix = NULL) {
+  is_plain <- vapply(data, function(column) is.atomic(column) && NCOL(column) == 1, TRUE)
+  searched <- as.logical(call_python("columns_searched", send_text(names(data)), send_text(names)))
+  send_table(data, seq_along(data) %in% find_columns(data, names, prefix) | (is_plain & searched))
+}
+
 receive_survey <- function(fields) {
-  new_survey(c(list(data = receive_table(fields$data)), lapply(fields[names(fields) != "data"], receive_value)))
+  data <- receive_table(fields$data)
+  for (labels in fields$value_labels) {
+    attr(data[[labels$at]], "labels") <- stats::setNames(unlist(labels$values), unlist(labels$names))
+  }
+  fields$missing_codes <- unlist(fields$missing_codes)
+  new_survey(c(list(data = data), lapply(fields[setdiff(names(fields), c("data", "value_labels"))], receive_value)))
 }

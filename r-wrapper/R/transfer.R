@@ -38,11 +38,18 @@ declared_missing <- function(column) {
   gaps[!is.na(given[gaps]) | tags != 0]
 }
 
+# haven's attribute, or foreign's, which holds its numbers as text.
+value_labels <- function(column) {
+  labels <- or_else(attr(column, "labels", exact = TRUE), attr(column, "value.labels", exact = TRUE))
+  if (is.numeric(column) && is.character(labels)) stats::setNames(as.double(labels), names(labels)) else labels
+}
+
 send_column <- function(column, name) {
   if (!is.atomic(column) || NCOL(column) != 1) {
     refuse("Column '", name, "' is a list or a matrix. Give it one number or label in each row.")
   }
-  labels <- attr(column, "labels", exact = TRUE)
+  labels <- value_labels(column)
+  label <- attr(column, "label", exact = TRUE)
   if (inherits(column, "integer64")) {
     # Its bits are not a double's, and only bit64's methods can read them.
     loadNamespace("bit64")
@@ -51,6 +58,7 @@ send_column <- function(column, name) {
     column <- stored_values(column)
   }
   sent <- if (is.numeric(column)) list(values = as.double(column)) else send_levels(column)
+  sent$label <- if (is_text(label)) as_utf8(label)
   if (is.atomic(labels) && !is.null(names(labels))) {
     labels <- labels[!is.na(labels)]
     stored <- if (is.numeric(labels)) as.list(as.double(labels)) else send_text(labels)
@@ -59,9 +67,16 @@ send_column <- function(column, name) {
   sent
 }
 
+# R writes 100000 as "1e+05" in names and levels. Python writes it in full.
+in_full <- function(text) {
+  text <- as.character(text)
+  short <- grepl("^[0-9]([.][0-9]+)?e[+](0[5-9]|1[0-4])$", text, perl = TRUE, useBytes = TRUE)
+  replace(text, short, sprintf("%.15g", as.numeric(text[short])))
+}
+
 send_levels <- function(column) {
-  text <- as_utf8(column)
-  levels <- if (is.factor(column)) as_utf8(levels(column)) else text
+  text <- in_full(as_utf8(column))
+  levels <- if (is.factor(column)) in_full(as_utf8(levels(column))) else text
   levels <- unique(levels[!is.na(levels)])
   list(values = as.double(match(text, levels)), levels = as.list(levels), factor = is.factor(column))
 }
@@ -86,6 +101,11 @@ send_table <- function(table, in_use = rep(TRUE, length(table))) {
   list(names = send_text(names(table)), columns = columns, rows = nrow(table))
 }
 
+# A logical column would arrive as text, in which "FALSE" is true.
+send_result_table <- function(table) {
+  send_table(rapply(table, as.double, "logical", how = "replace"))
+}
+
 send_value <- function(value, argument) {
   if (is.null(value)) {
     return(NULL)
@@ -101,22 +121,23 @@ has_distinct_names <- function(values) {
   !is.null(names) && !anyNA(names) && all(nzchar(names)) && !anyDuplicated(names)
 }
 
-send_by_name <- function(values, argument, example, named = "groups") {
+send_by_name <- function(values, argument, example, named = "groups", send = send_in_order) {
   if (length(values) == 0) {
     return(NULL)
   }
-  if (!has_distinct_names(values)) {
+  if (!has_distinct_names(values) || inherits(values, "nbe_result")) {
     refuse(argument, " must name each of its ", named, " once, such as ", example, ".")
   }
-  list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send_nested, argument))
+  list(names = send_text(names(values)), values = lapply(unname(as.list(values)), send, argument))
 }
 
-# Vectors and lists to any depth. Those with names become mappings.
-send_nested <- function(value, argument) {
-  if (is.null(names(value))) {
-    return(if (is.list(value)) lapply(value, send_nested, argument) else send_value(value, argument))
-  }
-  send_by_name(value, argument, "c(a = 1, b = 2)", "parts")
+# Parts that are known by their order, such as an estimate and its limits, whatever their names.
+send_in_order <- function(value, argument) {
+  if (is.list(value)) lapply(unname(value), send_value, argument) else send_value(value, argument)
+}
+
+send_plain <- function(value, argument) {
+  if (is.null(names(value))) send_value(value, argument) else send_by_name(value, argument, "c(a = 1, b = 2)", "parts")
 }
 
 # A list of single values of one type becomes a vector.
@@ -134,6 +155,9 @@ receive_table <- function(table) {
     values <- as.vector(unlist(c(vector(mode), replace(values, lengths(values) == 0, NA))), mode)
     replace(values, is.na(values), NA)
   })
+  for (levelled in table$factors) {
+    columns[[levelled$at]] <- factor(columns[[levelled$at]], unlist(levelled$levels))
+  }
   list2DF(stats::setNames(columns, table$names))
 }
 

@@ -13,14 +13,18 @@ nbe_break_down(
   totals = NULL,
   visibility = NULL,
   level = 0.95,
-  seed = 0
+  seed = 0,
+  pool = FALSE,
+  within = NULL,
+  populations_sheet = NULL
 )
 }
 \arguments{
 \item{x}{A survey: \link{esphs}, \link{nbe_example}, one from \code{\link[=nbe_survey]{nbe_survey()}}, or anything that \code{\link[=nbe_survey]{nbe_survey()}} takes.}
 
-\item{by}{Each respondent's area or wave: a column's name, a formula such as \code{~region}, or a vector. For data or a
-design after \code{group_by()}, the default is its grouping.}
+\item{by}{Each respondent's area or wave: a column's name, a formula such as \code{~region}, or a vector; or two
+columns, as in \code{~ district + wave}. A blank is left out, with a note. For data or a design after \code{group_by()}, the
+default is its grouping.}
 
 \item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
@@ -30,21 +34,31 @@ design after \code{group_by()}, the default is its grouping.}
 that holds one. It adds each area's share of the group, and its size.}
 
 \item{totals}{By hidden group, an outside estimate and its 95\% limits, to share out in place of \code{field}'s:
-\code{list(msm = c(18000, 11000, 29000))}.}
+\code{list(msm = c(18000, 11000, 29000))}. Or a result of \code{\link[=nbe_combine]{nbe_combine()}}.}
 
 \item{visibility}{By hidden group, the share of ties whose membership the respondent knows of, relative to the known
-groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.3, 0.7))}.}
+groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.3, 0.7))}; a result of
+\code{\link[=nbe_measure_visibility]{nbe_measure_visibility()}}, as in \code{list(msm = measured)}; or named factors that multiply,
+\code{list(idu = list(transmission = c(0.54, 0.52, 0.56), popularity = 0.69))}. Without it, and unless the group is
+\code{alike}, its number is of the members whom contacts know of and report.}
 
 \item{level}{The level of the intervals: 0.5, 0.8, 0.9 or 0.95.}
 
 \item{seed}{The seed of the random numbers. R's own generator is neither read nor changed.}
+
+\item{pool}{Whether small areas borrow from one another, so that every one gets a number. So does an area of
+\code{populations} that was not surveyed.}
+
+\item{within}{For pooling, the column of the regions that hold the areas.}
+
+\item{populations_sheet}{The sheet, where \code{populations} is a workbook with several.}
 }
 \value{
 A plain list with the \link[=nbe_result]{methods} of a result, and these elements.
 \itemize{
 \item \code{table}: \code{group}, \code{area}, \code{ratio}, \code{ratio_lower}, \code{ratio_upper}, \code{share}, \code{share_lower}, \code{share_upper},
-\code{estimate}, \code{lower}, \code{upper} (in people), \code{respondents}, \code{ties} and \code{status}. Shares and sizes are \code{NA} without
-\code{populations}.
+\code{estimate}, \code{lower}, \code{upper} (in people), \code{respondents}, \code{ties}, \code{status} and \code{fragile} (the interval excludes 1,
+and would not without one respondent). Shares and sizes are \code{NA} without \code{populations}.
 \item \code{notes}: what was dropped, capped or assumed.
 }
 }
@@ -57,4 +71,5 @@ live in their own area, and that a group is reported as well in each.
 areas <- nbe_break_down(nbe_example, by = ~region)
 areas
 plot(areas)
+plot(areas, kind = "map", boundaries = "example")
 }

@@ -4,17 +4,21 @@
 \alias{nbe_degrees}
 \title{Estimate respondents' degrees}
 \usage{
-nbe_degrees(x, by = NULL, ..., level = 0.95)
+nbe_degrees(x, by = NULL, ..., level = 0.95, formula = NULL)
 }
 \arguments{
 \item{x}{A survey: \link{esphs}, \link{nbe_example}, one from \code{\link[=nbe_survey]{nbe_survey()}}, or anything that \code{\link[=nbe_survey]{nbe_survey()}} takes.}
 
-\item{by}{The areas or other subgroups to summarise: a column's name, a formula such as \code{~region}, or a vector. For
-data or a design after \code{group_by()}, the default is its grouping.}
+\item{by}{The areas or other subgroups to summarise: a column's name, a formula such as \code{~region}, or a vector; or
+two columns. For data or a design after \code{group_by()}, the default is its grouping.}
 
 \item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
 \item{level}{The level of the intervals.}
+
+\item{formula}{Covariates to regress degree on, such as \code{~ sex + log(age)}. It is fitted to the answers themselves,
+with the design's variance. It may use the survey's columns, \verb{+ - : *}, and \code{factor()}, \code{relevel()}, \code{log()},
+\code{log1p()}, \code{sqrt()}, \code{scale()} and \code{I()}. \code{tidy()}, \code{coef()}, \code{confint()} and \code{plot()} then give the effects.}
 }
 \value{
 A plain list with the \link[=nbe_result]{methods} of a result, and these elements.
@@ -24,6 +28,8 @@ A dropped respondent's are \code{NA}.
 \item \code{summary}: \code{area}, \code{respondents}, \code{median}, \code{mean}, and the mean's \code{lower} and \code{upper}.
 \item \code{groups}: \code{group}, \code{overdispersion}, \code{lower} and \code{upper}.
 \item \code{histogram}: \code{lower}, \code{upper} and \code{share}, the weighted distribution that \code{plot()} draws.
+\item \code{effects}: \code{term}, \code{ratio}, \code{lower} and \code{upper}: ratios of mean degree. It has no rows without a formula.
+\item \code{stated}: \code{summary} for the stated degrees, where the survey has those and known groups too.
 \item \code{notes}: what was dropped, capped or assumed.
 }
 }

@@ -26,7 +26,10 @@ the first six.}
 \item{level}{The level of the intervals: 0.5, 0.8, 0.9 or 0.95 for a shipped network.}
 
 \item{visibility}{By hidden group, the share of ties whose membership the respondent knows of, relative to the known
-groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.3, 0.7))}.}
+groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.3, 0.7))}; a result of
+\code{\link[=nbe_measure_visibility]{nbe_measure_visibility()}}, as in \code{list(msm = measured)}; or named factors that multiply,
+\code{list(idu = list(transmission = c(0.54, 0.52, 0.56), popularity = 0.69))}. Without it, and unless the group is
+\code{alike}, its number is of the members whom contacts know of and report.}
 
 \item{replicates}{The number of bootstrap replicates for \code{"killworth"} and \code{"pimle"}.}
 
@@ -38,11 +41,14 @@ An \code{nbe_estimates}: a plain list with the \link[=nbe_result]{methods} of a 
 \item \code{sizes}: \code{model}, \code{group}, \code{estimate}, \code{lower}, \code{upper} (in people), \code{prevalence}, \code{prevalence_lower},
 \code{prevalence_upper}, \code{level}, \code{respondents}, \code{ties}, \code{visibility}, \code{status} (\code{"ok"}, \code{"at_bound"},
 \code{"no_ties"} or \code{"out_of_range"}) and \code{widened} (whether the known groups cannot vouch for the group, so that its
-limits are those of the track record of real surveys). A number that a model cannot give is \code{NA}.
+limits are those of the track record of real surveys). Then \code{proportion}, \code{proportion_lower} and
+\code{proportion_upper}, of the survey's \code{denominators}. A number that a model cannot give is \code{NA}.
 \item \code{degree}: the mean degree, and \code{mu} and \code{sigma}, the mean and standard deviation of log degree.
 \item \code{parameters}: any further targets of your own estimators.
 \item \code{quantiles}: \code{model}, \code{group}, \code{probability} and \code{size}.
 \item \code{dependence}: the correlations between groups that \code{\link[=nbe_draws]{nbe_draws()}} uses.
+\item \code{groups}: each hidden group's label, visibility and denominator, and whether it is \code{alike} or \code{corrected}.
+\item \code{uncorrected}: \code{sizes} as it would be without any visibility.
 \item \code{notes}: what was dropped, capped or assumed. They are also signalled as messages and warnings.
 }
 }

@@ -14,7 +14,12 @@ nbe_report(
   totals = NULL,
   visibility = NULL,
   title = NULL,
-  seed = 0
+  seed = 0,
+  sources = NULL,
+  pool = NULL,
+  within = NULL,
+  boundaries = NULL,
+  populations_sheet = NULL
 )
 }
 \arguments{
@@ -22,8 +27,9 @@ nbe_report(
 
 \item{path}{The file to write.}
 
-\item{by}{Each respondent's area or wave: a column's name, a formula such as \code{~region}, or a vector. For data or a
-design after \code{group_by()}, the default is its grouping.}
+\item{by}{Each respondent's area or wave: a column's name, a formula such as \code{~region}, or a vector; or two
+columns, as in \code{~ district + wave}. A blank is left out, with a note. For data or a design after \code{group_by()}, the
+default is its grouping.}
 
 \item{...}{The survey's declaration, as in \code{\link[=nbe_survey]{nbe_survey()}}: \code{known}, \code{hidden}, \code{population}, \code{weights} and the rest.}
 
@@ -33,14 +39,27 @@ design after \code{group_by()}, the default is its grouping.}
 that holds one. It adds each area's share of the group, and its size.}
 
 \item{totals}{By hidden group, an outside estimate and its 95\% limits, to share out in place of \code{field}'s:
-\code{list(msm = c(18000, 11000, 29000))}.}
+\code{list(msm = c(18000, 11000, 29000))}. Or a result of \code{\link[=nbe_combine]{nbe_combine()}}.}
 
 \item{visibility}{By hidden group, the share of ties whose membership the respondent knows of, relative to the known
-groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.3, 0.7))}.}
+groups: \code{c(msm = 0.5)}, or with a 95\% interval, \code{list(msm = c(0.5, 0.3, 0.7))}; a result of
+\code{\link[=nbe_measure_visibility]{nbe_measure_visibility()}}, as in \code{list(msm = measured)}; or named factors that multiply,
+\code{list(idu = list(transmission = c(0.54, 0.52, 0.56), popularity = 0.69))}. Without it, and unless the group is
+\code{alike}, its number is of the members whom contacts know of and report.}
 
 \item{title}{The report's heading.}
 
 \item{seed}{The seed of the random numbers. R's own generator is neither read nor changed.}
+
+\item{sources}{Other estimates of the hidden groups, as in \code{\link[=nbe_combine]{nbe_combine()}}. The report then leads with the consensus.}
+
+\item{pool}{Whether to pool the areas. By default they are pooled where some would otherwise get no number.}
+
+\item{within}{For pooling, the column of the regions that hold the areas.}
+
+\item{boundaries}{The path of a GeoJSON file of the areas, for a map.}
+
+\item{populations_sheet}{The sheet, where \code{populations} is a workbook with several.}
 }
 \value{
 \code{path}, invisibly. The report's warnings are also signalled.

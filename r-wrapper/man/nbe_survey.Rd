@@ -19,21 +19,26 @@ nbe_survey(
   blank_is_zero = FALSE,
   incomplete = "drop",
   replicate_weights = NULL,
-  replicate_scale = NULL
+  replicate_scale = NULL,
+  labels = NULL,
+  denominators = NULL,
+  degree = NULL
 )
 }
 \arguments{
 \item{x}{A data frame or a matrix with one row per respondent and one named column of counts per group; a design
-from the survey package; or a declared survey such as \link{esphs}, whose declaration the other arguments then replace.}
+from the survey package; a declared survey such as \link{esphs}; or the path of a \code{study.toml}. The other arguments
+replace parts of the last two's declarations.}
 
-\item{known}{Each known group's size in people: a vector named by column, or a data frame of names and sizes.}
+\item{known}{Each known group's size in people: a vector named by column, or a data frame of names and sizes.
+It may be left out if \code{degree} is given.}
 
 \item{hidden}{The names of the columns of the groups to estimate, or a formula such as \code{~ msm + idu}.}
 
 \item{population}{The number of people in the whole population.}
 
-\item{weights, cluster, strata}{Each a column's name, a formula such as \code{~w}, or a vector with a value for each row.
-Clusters are nested in strata. \code{NULL} means none, and removes one from a declared survey.}
+\item{weights, cluster, strata}{Each a column's name, a formula such as \code{~w} or \code{~1/p}, or a vector with a value for
+each row. Clusters are nested in strata. \code{NULL} means none, and removes one from a declared survey.}
 
 \item{top_code}{Counts above it are lowered to it: one number, or a vector named by column.}
 
@@ -56,6 +61,15 @@ matrix with a row for each respondent. They take the place of \code{cluster} and
 
 \item{replicate_scale}{The variance is the sum of \code{replicate_scale * (replicate - estimate)^2}. One number, or one
 for each replicate; by default, one over their number.}
+
+\item{labels}{What people call each group, hidden or known: \code{c(msm = "men who have sex with men")}. Or \code{"file"}, to
+take the variable labels that \code{haven} or \code{foreign} read. Printed tables, plots and the report use them.}
+
+\item{denominators}{By hidden group, the people of whom it is a part: \code{list(msm = list(2800000, "adult men"))}, or
+the number alone. Sizes are then given as proportions too. A declared survey's lapse with a new \code{population}.}
+
+\item{degree}{The column in which respondents state how many people they know, or columns to add up:
+\code{~ relatives + friends}. Where there are known groups too, those set the scale.}
 }
 \value{
 An \code{nbe_survey}, whose elements are \code{data}, the other arguments, and \code{notes} on where the data came from.

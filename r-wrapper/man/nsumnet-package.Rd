@@ -9,7 +9,8 @@
 Declare a survey with \code{\link[=nbe_survey]{nbe_survey()}}, or try \link{nbe_example} and \link{esphs}. \code{\link[=nbe_estimate]{nbe_estimate()}} gives the sizes.
 \code{\link[=nbe_back_estimate]{nbe_back_estimate()}}, \code{\link[=nbe_check_fit]{nbe_check_fit()}} and \code{\link[=nbe_compare_models]{nbe_compare_models()}} show how far to trust each model.
 \code{\link[=nbe_break_down]{nbe_break_down()}} compares areas or waves, and \code{\link[=nbe_degrees]{nbe_degrees()}} gives each respondent's network size.
-\code{\link[=nbe_report]{nbe_report()}} writes all of it as one page.
+\code{\link[=nbe_measure_visibility]{nbe_measure_visibility()}} measures what a survey misses, and \code{\link[=nbe_combine]{nbe_combine()}} brings in other estimates.
+\code{\link[=nbe_report]{nbe_report()}} writes all of it as one page. \code{\link[=nbe_plan]{nbe_plan()}} tells how large the next survey must be.
 }
 \details{
 The computing is done in Python, which starts at the first call that needs it. \code{\link[=nbe_install]{nbe_install()}} sets it up.

@@ -21,9 +21,11 @@
 
 \item{kind}{For back-estimates: \code{"estimates"}, against the true sizes, or \code{"errors"}, each known group's reporting
 error against its size, with the hidden groups' estimates marked on that axis. For degrees: \code{"respondents"}, their
-distribution, or \code{"areas"}, each area's mean. For an assessment: \code{"estimates"} or \code{"calibration"}.}
+distribution; \code{"areas"}, each area's mean; or \code{"effects"}, the default with a formula. For a breakdown: \code{"ratios"}
+or \code{"map"}. For an assessment: \code{"estimates"} or \code{"calibration"}.}
 
-\item{...}{Further arguments of \code{\link[graphics:title]{graphics::title()}}, such as \code{sub} and \code{cex.main}.}
+\item{...}{For a map, \code{boundaries}: the path of a GeoJSON file, or \code{"example"} for the regions of \link{nbe_example}.
+A map needs Python. Also the arguments of \code{\link[graphics:title]{graphics::title()}}, such as \code{sub} and \code{cex.main}.}
 
 \item{main, xlab, ylab}{The title, and the labels of the axes.}
 

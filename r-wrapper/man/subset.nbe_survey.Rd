@@ -3,20 +3,25 @@
 \name{subset.nbe_survey}
 \alias{subset.nbe_survey}
 \alias{[.nbe_survey}
+\alias{with.nbe_survey}
 \title{Use a survey as a data frame}
 \usage{
 \method{subset}{nbe_survey}(x, subset, ...)
 
 \method{[}{nbe_survey}(x, i, j, drop = TRUE)
+
+\method{with}{nbe_survey}(data, expr, ...)
 }
 \arguments{
-\item{x}{A survey: \link{esphs}, \link{nbe_example}, or one from \code{\link[=nbe_survey]{nbe_survey()}}.}
+\item{x, data}{A survey: \link{esphs}, \link{nbe_example}, or one from \code{\link[=nbe_survey]{nbe_survey()}}.}
 
 \item{subset}{A condition on the columns. A row for which it is \code{NA} is left out.}
 
 \item{...}{Not used.}
 
 \item{i, j, drop}{Rows and columns, as for a data frame.}
+
+\item{expr}{An expression in the columns.}
 }
 \value{
 \code{subset()} and \code{x[rows, ]} give an \code{nbe_survey}. Choosing columns gives plain data.
@@ -26,6 +31,9 @@
 \code{x[rows, ]} give a survey of those respondents that keeps the whole design, so its variance is that of a domain.
 }
 \details{
+\code{x$msm}, \code{x[["msm"]]} and \code{with(x, ...)} reach the columns. A name of the survey's own, such as \code{known} or \code{weights},
+means that part of its declaration; a column of the same name is in \code{x$data}.
+
 A subset keeps \code{known} and \code{population}. They must describe the people whom its respondents could know: for one
 region's size, use \code{\link[=nbe_break_down]{nbe_break_down()}}.
 }

@@ -1,6 +1,7 @@
 """The analyses of a survey, and their results as R holds them: tables, notes, and the facts that its methods need."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -8,14 +9,17 @@ import pandas as pd
 import nsumnet
 from nsumnet._r_bridge.dialect import to_r
 from nsumnet._r_bridge.survey_calls import build_survey
-from nsumnet._r_bridge.transfer import Plain, plain_table, read_options
+from nsumnet._r_bridge.transfer import Plain, plain_table, read_frame, read_options
+from nsumnet.areas.map_tables import map_tables
 from nsumnet.checks.statistics import STATISTICS
 from nsumnet.output.display import Displayed
 from nsumnet.reporting.document import write_report
+from nsumnet.reporting.repeating import with_study
 from nsumnet.sizes.draws import joint_draws
 from nsumnet.sizes.hidden_sizes import reported_model
+from nsumnet.study.reading import read_study
 
-FOR_R = ("analyse", "draws", "report")
+FOR_R = ("analyse", "draws", "map_of", "report")
 
 # The parts of a result that are not its attributes.
 DERIVED: dict[str, Callable[[Any], Any]] = {
@@ -52,6 +56,13 @@ def draws(options: Plain) -> Plain:
     return plain_table(joint_draws(**read_options(options)))
 
 
-def report(declared: Plain, path: str, options: Plain, call: str) -> list[str]:
+def map_of(table: Plain, boundaries: str, reference: str | None) -> Plain:
+    tables = map_tables(read_frame(table), boundaries, reference)._asdict()
+    notes = tables.pop("notes")
+    return {"tables": {name: plain_table(one) for name, one in tables.items()}, "notes": list(map(to_r, notes))}
+
+
+def report(declared: Plain, path: str, options: Plain, call: str, study: str | None = None) -> list[str]:
     """Returns the warnings that the report gives beside its answer."""
-    return [to_r(note) for note in write_report(build_survey(declared), path, read_options(options), call)]
+    made_by = with_study({"": call}, Path(study), read_study(study).text("report", ())) if study else call
+    return [to_r(note) for note in write_report(build_survey(declared), path, read_options(options), made_by)]

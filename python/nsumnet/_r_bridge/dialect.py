@@ -16,7 +16,10 @@ from nsumnet.output.wording import quote
 __all__ = ["speaking_to_r", "to_r"]
 
 _CONSTANTS = {True: "TRUE", False: "FALSE", None: "NULL"}
-_FUNCTIONS = "estimate|back.estimate|check.fit|compare.models|degrees|break.down|report|simulate|train|assess"
+_FUNCTIONS = (
+    "estimate|back.estimate|check.fit|compare.models|degrees|break.down|report|simulate|train|assess|"
+    "measure.visibility|combine|plan"
+)
 _sent: ContextVar[tuple[Any, ...]] = ContextVar("sent", default=())
 
 
@@ -54,7 +57,7 @@ _PHRASES: list[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]] = [
         (r"\bnsumnet check\b", "nbe_back_estimate() or nbe_check_fit()"),
         (r"\b(?:nsumnet\.)?Design\(([^()]*)\)", lambda found: _call("list", found[1])),
         (rf"\bnsumnet[. ]({_FUNCTIONS})\b(\()?", lambda found: f"nbe_{found[1].replace('-', '_')}{found[2] or '()'}"),
-        (r"(?<![\w./])(back_estimate|check_fit|compare_models|break_down)\b(?:\(\))?", r"nbe_\1()"),
+        (r"(?<![\w./])(back_estimate|check_fit|compare_models|break_down|measure_visibility)\b(?:\(\))?", r"nbe_\1()"),
         (r"(?<= )\(\w+, lower, upper\)", r"c\g<0>"),
         (r"`train`", "nbe_train()"),
         (r"\bas a mapping\b", "as a named vector"),

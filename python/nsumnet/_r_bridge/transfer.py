@@ -1,15 +1,18 @@
 """The forms in which values cross. All are plain lists: older reticulate cannot convert NumPy 2 or pandas 3 objects.
 
 A column is {"values": numbers} with NaN for no value. Text adds "levels", which the values index from 1, and "factor".
-A column of haven's adds "labels". A table is {"names": [...], "columns": [...]}, since names may repeat.
+A column of haven's adds "labels" and "label". A table is {"names": [...], "columns": [...]}, since names may repeat.
 A named vector or list is {"names": [...], "values": [...]}, since reticulate drops names.
+A result on its way back to Python is {"table": ..., "notes": [...]}.
 """
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nsumnet.sampling.units import label_of
 from nsumnet.tables.names import one_or_many
 
 Plain = dict[str, Any]
@@ -48,6 +51,8 @@ def by_name(value: Any) -> Any:
         return value
     if "columns" in value:
         return read_frame(value)
+    if "table" in value:
+        return SimpleNamespace(table=read_frame(value["table"]), notes=value["notes"])
     return dict(zip(value["names"], map(by_name, value["values"]), strict=True))
 
 
@@ -56,18 +61,36 @@ def read_options(options: Plain | list[Any]) -> Plain:
     return {name: by_name(value) for name, value in dict(options).items()}
 
 
+def _mode(column: pd.Series) -> str:
+    mode = {"b": "logical", "i": "integer", "u": "integer", "f": "double"}.get(column.dtype.kind, "character")
+    if mode == "integer" and (column.abs() >= 2**53).any():
+        return "character"
+    # R's integers end at 2^31.
+    return "double" if mode == "integer" and (column.abs() >= 2**31).any() else mode
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    return str(cell.date()) if isinstance(cell, pd.Timestamp) and cell == cell.normalize() else label_of(cell)
+
+
+def _cells(column: pd.Series, mode: str) -> list[Any]:
+    if mode == "character":
+        return [None if absent else _text(cell) for cell, absent in zip(column, column.isna(), strict=True)]
+    return list(column.to_numpy(float, na_value=np.nan).tolist())
+
+
 def plain_table(frame: pd.DataFrame) -> Plain:
     if frame.empty:
-        frame = frame.astype({name: float for name in ("estimate", "lower", "upper", "correlation") if name in frame})
-    kinds = {"b": "logical", "i": "integer", "u": "integer", "f": "double"}
-    modes = [kinds.get(dtype.kind, "character") for dtype in frame.dtypes]
-    # R's integers end at 2^31.
-    modes = [
-        "double" if mode == "integer" and (column.abs() >= 2**31).any() else mode
-        for mode, (_, column) in zip(modes, frame.items(), strict=True)
+        numbers = ("estimate", "ratio", "lower", "upper", "correlation")
+        frame = frame.astype({name: float for name in numbers if name in frame})
+    columns = [column for _, column in frame.items()]
+    modes = list(map(_mode, columns))
+    factors = [
+        {"at": at + 1, "levels": list(dict.fromkeys(map(_text, column.cat.categories)))}
+        for at, column in enumerate(columns)
+        if isinstance(column.dtype, pd.CategoricalDtype)
     ]
-    columns = [
-        column.astype(object).where(column.notna(), None).tolist() if mode == "character" else column.tolist()
-        for mode, (_, column) in zip(modes, frame.items(), strict=True)
-    ]
-    return {"names": list(frame.columns), "modes": modes, "columns": columns}
+    cells = list(map(_cells, columns, modes))
+    return {"names": list(map(str, frame.columns)), "modes": modes, "columns": cells, "factors": factors}

@@ -66,6 +66,8 @@ expect_like_svyratio <- function(design) {
 read_python_csv <- function(text) {
   table <- read.csv(text = text)
   flags <- vapply(table, function(column) all(column %in% c("True", "False")), TRUE)
+  empty <- vapply(table, function(column) all(is.na(column)), TRUE)
+  table[empty] <- lapply(table[empty], as.double)
   replace(table, flags, lapply(table[flags], as.logical))
 }
 
@@ -114,3 +116,23 @@ drawn_text <- function(result, ..., lines = " Tj$") {
   })
   grep(lines, readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
 }
+
+delayedAssign("small_plan", quietly(nbe_plan(respondents = c(100, 300), prevalence = c(msm = 0.01), degree = 200)))
+
+# One result of each class.
+delayedAssign("every_result", local({
+  members <- data.frame(twins = c(4, 2, 6, 1), aware = c(1, 2, 2, 0))
+  sources <- data.frame(group = "msm", source = c("a", "b"), estimate = c(100, 300))
+  assessed <- data.frame(parameter = "mu", level = 0.5, coverage = 0.6, coverage_lower = 0.4, coverage_upper = 0.8)
+  quantiles <- data.frame(survey = 1, parameter = "mu", truth = 5, probability = 1:3 / 4, quantile = 4:6)
+  assessment <- structure(
+    list(table = quantiles, summary = cbind(assessed, width = 1), notes = character()),
+    class = c("nbe_assessment", "nbe_result"), text = "An assessment"
+  )
+  c(saved_by_release("0.2.0")$results, list(
+    assessment = assessment, visibility = quietly(nbe_measure_visibility(members, "twins", "aware", public = 3)),
+    consensus = quietly(nbe_combine(sources)), plan = small_plan
+  ))
+}))
+
+delayedAssign("example_members", python_tables("", table = "nsumnet.load_example_members()")$table)

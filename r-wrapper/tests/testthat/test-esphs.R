@@ -21,12 +21,13 @@ test_that("every route to ESPHS gives the numbers of Python's command line", {
     system2(reticulate::py_exe(), "-m nsumnet estimate --esphs --format csv", stdout = TRUE, stderr = FALSE)
   })
   expected <- read_python_csv(printed)
-  expect_identical(dim(expected), c(24L, 14L))
+  expect_identical(dim(expected), c(24L, 17L))
   numbers <- vapply(expected, is.numeric, TRUE)
   expect_same <- function(fit) {
     sizes <- as.data.frame(quietly(fit))
+    expect_identical(is.na(sizes), is.na(expected))
     expect_identical(sizes[!numbers], expected[!numbers])
-    expect_lt(max(abs(as.matrix(sizes[numbers]) / as.matrix(expected[numbers]) - 1)), 1e-6)
+    expect_lt(max(abs(as.matrix(sizes[numbers]) / as.matrix(expected[numbers]) - 1), na.rm = TRUE), 1e-6)
   }
   answers <- published()$example.survey
   sizes <- published()$example.knownpop.dat

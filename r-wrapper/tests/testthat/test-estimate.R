@@ -37,10 +37,10 @@ test_that("the R functions have the options and defaults of the Python ones", {
   }
   expect_identical(setdiff(names(python_defaults("Survey")), declaration), character())
   analyses <- c("estimate", "back_estimate", "check_fit", "compare_models", "degrees", "break_down", "report")
-  for (name in c(analyses, "simulate", "assess", "train")) {
+  for (name in c(analyses, "measure_visibility", "combine", "plan", "simulate", "assess", "train")) {
     python <- python_defaults(name)
     python$progress <- NULL
-    expect_equal(as.list(formals(paste0("nbe_", name)))[names(python)], python)
+    expect_equal(lapply(formals(paste0("nbe_", name))[names(python)], eval), lapply(python, unlist))
   }
 })
 
@@ -67,7 +67,7 @@ test_that("notes and errors use R's names, and leave the user's as they are", {
   expect_refusal(small_fit(alike = 3), "Give TRUE, FALSE")
   awkward <- "it's (--weights) True, says nsumnet check"
   answers <- cbind(small_answers, setNames(small_answers["homeless"], awkward))
-  notes <- small_fit(answers, hidden = awkward, top_code = 1)$notes
+  notes <- small_fit(answers, hidden = awkward, top_code = setNames(1, awkward))$notes
   expect_match(grep("depend on top_code: ", notes, value = TRUE), awkward, fixed = TRUE)
 })
 

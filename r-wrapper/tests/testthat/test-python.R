@@ -127,3 +127,12 @@ test_that("a failed installation says why, and leaves nothing behind", {
   expect_refusal(suppressMessages(nbe_install(reticulate::py_exe())), "No matching distribution")
   expect_false(dir.exists(environment_folder()))
 })
+
+test_that("Python files in the working folder hide no module", {
+  needs_python()
+  python <- reticulate::py_exe()
+  withr::local_dir(withr::local_tempdir())
+  for (module in c("random", "email", "venv", "pandas")) writeLines("raise SystemError", paste0(module, ".py"))
+  expect_true(can_run_nsumnet(reticulate::py_config()))
+  expect_identical(in_new_session(function() nrow(nsumnet::nbe_example), RETICULATE_PYTHON = python), 1200L)
+})

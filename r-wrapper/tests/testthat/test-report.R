@@ -15,6 +15,24 @@ test_that("the report holds the answer and the R call that made it", {
   expect_refusal(nbe_report(survey, "report.pdf"), "must end in .html")
 })
 
+test_that("a report from a study holds it, with sources, a measured visibility and a map", {
+  needs_python()
+  withr::local_options(nsumnet.progress = FALSE)
+  withr::local_dir(withr::local_tempdir())
+  write.csv(as.data.frame(nbe_example)[c(TRUE, FALSE, FALSE), ], "answers.csv", row.names = FALSE)
+  writeLines(con = "study.toml", c(
+    'survey = "answers.csv"', "known = {teachers = 38600, nurses = 17900}", 'hidden = "msm"', "population = 4200000"
+  ))
+  quietly(nbe_report("study.toml",
+    by = ~region, visibility = list(msm = every_result$visibility), boundaries = "example",
+    sources = data.frame(group = "msm", source = "a recapture study", estimate = 18100)
+  ))
+  page <- paste(readLines("report.html", warn = FALSE), collapse = " ")
+  for (text in c("a recapture study", "answers.csv", "nbe_report(", "generalised scale-up")) {
+    expect_true(grepl(text, page, fixed = TRUE), label = text)
+  }
+})
+
 test_that("respondents' rows stay out of the call", {
   call <- as.call(list(nbe_report, x = small_answers, weights = small_answers$weight, hidden = "homeless"))
   expect_identical(call_text(call), 'nbe_report(x = x, weights = weights, hidden = "homeless")')

@@ -23,7 +23,7 @@ test_that("a faulty model, prior or design is refused in R's terms", {
   expect_refusal(nbe_simulate("field", design = list(n = 9)), "no part 'n'. Use respondents")
   expect_refusal(nbe_simulate("field", list(prevalence = c(0.1, 0.2)), list(hidden = 3)), "list(hidden = 2)")
   expect_refusal(nbe_train("field", path = file.path(tempfile(), "net")), "cannot be written")
-  expect_match(small_fit(small_answers[1:12, ], models = "field")$notes, "give nbe_train()", fixed = TRUE, all = FALSE)
+  expect_match(small_fit(small_answers[1:12, ], models = "field")$notes, "nbe_train()", fixed = TRUE, all = FALSE)
 })
 
 test_that("a trained estimator shows progress, survives saving, estimates and is assessed", {
