@@ -34,28 +34,28 @@ def split_questions(frame: pd.DataFrame, blanks: Mapping[str, Array]) -> list[st
     return [f"Warning: there are answers in {listing(pairs, 2)}. {remedy}"] if pairs else []
 
 
-def _unasked(blank: Array, sets: Array) -> int | None:
-    """A row of the largest set that is wholly blank, if the other rows' answers make that too many for chance."""
-    sizes = np.bincount(sets) * (np.bincount(sets, ~blank) == 0)
-    expected = sizes.max() * np.count_nonzero(~blank) / max(len(blank) - sizes.max(), 1)
-    return int(np.argmax(sets == sizes.argmax())) if expected >= _EXPECTED else None
+def _unasked(blank: Array, sets: Array, activity: Array) -> int | None:
+    """A row of a set that is wholly blank, though it answers so much else that chance cannot explain it."""
+    active = np.bincount(sets, activity) * (np.bincount(sets, ~blank) == 0)
+    expected = active.max() * np.count_nonzero(~blank) / max(activity.sum() - active.max(), 0.1)
+    return int(np.argmax(sets == active.argmax())) if expected >= _EXPECTED else None
 
 
 def unasked(frame: pd.DataFrame, zeroed: Mapping[str, Array]) -> list[str]:
     """A group is blank in a long run of rows, or for everyone with one value of a column such as a wave."""
-    found = []
+    found = {}
     others = [column for column in side_columns(frame) if zeroed and column.name not in Names(zeroed)]
     few = [column.astype(str) for column in others if column.iloc[:500].astype(str).nunique() <= 12]
     waves = [(quote(column.name), pd.factorize(column, use_na_sentinel=False)[0]) for column in few]
+    answered = sum(~blank for blank in zeroed.values())
     for name, blank in zeroed.items():
-        if (at := _unasked(blank, np.cumsum(~blank) * 2 + blank)) is not None:
-            found.append(f"{quote(name)} (a run from {row(frame.index, at)})")
-            continue
+        activity = 0.1 + answered - ~blank
+        if (at := _unasked(blank, np.cumsum(~blank) * 2 + blank, activity)) is not None:
+            found[name] = f"a run from {row(frame.index, at)}"
         for wave, sets in waves:
             # A filter question explains nearly every blank, and rightly makes them zeros.
-            if (at := _unasked(blank, sets)) is not None and blank[sets != sets[at]].mean() > 0.03:
-                found.append(f"{quote(name)} (all with one value of {wave})")
+            if (at := _unasked(blank, sets, activity)) is not None and blank[sets != sets[at]].mean() > 0.03:
+                found[name] = f"all with one value of {wave}"
+    where = listing((f"{quote(name)} ({rows})" for name, rows in found.items()), 2)
     remedy = "If they were not asked, give those cells a missing code."
-    return [f"Warning: whole sets of respondents have blanks, read as 0, for {listing(found, 2)}. {remedy}"] * bool(
-        found
-    )
+    return [f"Warning: whole sets of respondents have blanks, read as 0, for {where}. {remedy}"] * bool(found)
