@@ -53,7 +53,8 @@ def test_keyboards_do_not_split_a_label(declare, answers, spellings):
 
 
 @pytest.mark.parametrize(
-    ("factors", "codes"), [([1e6] * 20, ()), ([1e-3] * 20, ()), ([100] * 3, ()), ([0] * 3, ()), ([0] * 3, [-1, 12])]
+    ("factors", "codes"),
+    [([1e6] * 20, ()), ([1e-3] * 20, ()), ([70] * 25, ()), ([100] * 3, ()), ([0] * 3, ()), ([0] * 3, [-1, 12])],
 )
 def test_weights_on_two_scales_or_with_a_code_are_blamed_and_the_answers_are_not(declare, answers, factors, codes):
     weights = answers["weight"] * np.append(factors, np.ones(60 - len(factors)))
@@ -64,7 +65,7 @@ def test_weights_on_two_scales_or_with_a_code_are_blamed_and_the_answers_are_not
 
 
 def test_uneven_weights_pass(declare, answers):
-    assert declare(answers.assign(weight=np.append(np.geomspace(0.05, 10, 59), 1e-6))).notes == ()
+    assert declare(answers.assign(weight=np.append(np.geomspace(0.1, 10, 59), 1e-6))).notes == ()
 
 
 def test_a_known_group_without_ties_gets_a_warning_if_its_size_calls_for_some(declare, answers, declaration):

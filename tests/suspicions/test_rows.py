@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from nsumnet import Survey
 from nsumnet.errors import InputError
 from nsumnet.suspicions.rows import check_rows
 
@@ -102,17 +103,23 @@ def test_an_answer_of_average_does_not_make_a_total_of_a_chance_sum(declare, ans
 @pytest.mark.parametrize(
     ("arrange", "mention"),
     [
-        (lambda f: stacked(f, f[20:40]), "20 rows, from row 61 on, repeat the 'id'"),
-        (lambda f: stacked(f, f), "60 rows, from row 61"),
+        (lambda f: stacked(f, f[20:40]), "'id' and the answers of earlier rows are repeated in 20 rows"),
+        (lambda f: stacked(f, f), "60 rows or more, from row 61"),
         (lambda f: stacked(f, f[::20]).sample(frac=1, random_state=0).assign(time=range(63)), "3 rows"),
         (lambda f: stacked(f, f[5:9]).assign(id=lambda g: "uuid:" + g["id"].astype(str)), "4 rows"),
-        (lambda f: stacked(f, f[20:40]).assign(id=range(80)), "in the same order"),
     ],
 )
 def test_copies_get_a_warning(declare, answers, arrange, mention):
     [note] = declare(arrange(answers)).notes
     assert note.startswith("Warning")
     assert mention in note
+
+
+def test_copies_without_an_identifier_are_told_by_their_unusual_answers(example):
+    frame = example.data[[*example.known, *example.hidden]]
+    twice = stacked(frame, frame[:200]).sample(frac=1, random_state=0)
+    survey = Survey(twice, known=example.known, hidden=example.hidden, population=example.population)
+    assert "the unusual answers of earlier rows are repeated" in survey.notes[0]
 
 
 def test_a_panel_a_household_and_a_sum_are_no_identifiers_of_copies(declare, answers):

@@ -14,7 +14,7 @@ from nsumnet.tables.numbers import read_numbers
 
 __all__ = ["split_questions", "unasked"]
 
-_EXPECTED = 25  # answers that a set of blank rows would have held
+_EXPECTED = 20  # answers that a set of blank rows would have held
 
 
 def _words(header: object) -> set[str]:
@@ -55,7 +55,7 @@ def unasked(frame: pd.DataFrame, zeroed: Mapping[str, Array]) -> list[str]:
         for wave, sets in waves:
             # A filter question explains nearly every blank, and rightly makes them zeros.
             if (at := _unasked(blank, sets, activity)) is not None and blank[sets != sets[at]].mean() > 0.03:
-                found[name] = f"all with one value of {wave}"
+                found.setdefault(name, f"all with one value of {wave}")
     where = listing((f"{quote(name)} ({rows})" for name, rows in found.items()), 2)
     remedy = "If they were not asked, give those cells a missing code."
     return [f"Warning: whole sets of respondents have blanks, read as 0, for {where}. {remedy}"] * bool(found)

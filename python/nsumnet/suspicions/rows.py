@@ -78,7 +78,7 @@ def _summaries(table: Array, ties: Array, unlike: set[int]) -> set[int]:
 
 
 def _copies(frame: pd.DataFrame, table: Array, ties: Array) -> tuple[Array, str]:
-    """Rows that repeat another's answers and identifier, or a block that repeats the answers of another block."""
+    """Rows that repeat another's answers and identifier, or many that repeat answers too rare for chance."""
     factors = np.random.default_rng(0).random(len(table))
     answers = pd.factorize(sum(np.nan_to_num(row, nan=-1) * by for row, by in zip(table, factors, strict=True)))[0]
     for column in side_columns(frame):
@@ -93,11 +93,12 @@ def _copies(frame: pd.DataFrame, table: Array, ties: Array) -> tuple[Array, str]
                 beside_ties = pd.DataFrame({0: read_numbers(column, usual=".")[0], 1: ties})
                 if not beside_ties.corr("spearman")[0][1] > 0.8:
                     return copies, f"the {quote(column.name)} and the answers"
-    gaps = np.arange(len(ties)) - np.unique(answers, return_index=True)[1][answers]
-    gaps[(np.bincount(answers)[answers] != 2) | (ties == 0)] = 0
-    usual = int(np.bincount(gaps, minlength=3)[2:].argmax()) + 2
-    in_a_block = np.count_nonzero(np.diff(np.flatnonzero(gaps == usual)) <= 3) >= 4
-    return (gaps == usual) & in_a_block, "in the same order the answers"
+    # Were the groups independent, a row would have this many twins.
+    twins, again = np.full(len(ties), float(len(ties))), pd.Index(answers).duplicated()
+    for codes in (pd.factorize(counts, use_na_sentinel=False)[0] for counts in table if again.sum() >= 5):
+        twins *= np.bincount(codes)[codes] / len(codes)
+    rare = (twins < 0.002) & (ties > 0)
+    return rare & again & (len(set(answers[rare & again])) >= max(5, rare.sum() / 20)), "the unusual answers"
 
 
 def check_rows(frame: pd.DataFrame, table: Array, left_out: Array | None = None) -> list[str]:
@@ -120,7 +121,7 @@ def check_rows(frame: pd.DataFrame, table: Array, left_out: Array | None = None)
         )
     if copies.any():
         notes.append(
-            f"Warning: {counted(int(copies.sum()), 'row')}, from {row(frame.index, int(copies.argmax()))} on, repeat "
-            f"{alike} of earlier rows, and count twice. If they are duplicates, remove them."
+            f"Warning: {alike} of earlier rows are repeated in {counted(int(copies.sum()), 'row')} or more, from "
+            f"{row(frame.index, int(copies.argmax()))} on, and count twice. If they are duplicates, remove them."
         )
     return notes

@@ -38,10 +38,8 @@ def implausible(known: Mapping[str, Array], sizes: Mapping[str, float], weights:
     per_member = sum(means.values()) / sum(sizes.values())
     if (degree := per_member * population) > _IMPLAUSIBLE_DEGREE:
         notes.append(f"the answers imply that a respondent knows {degree:,.0f} people on average, not some hundreds")
-    least = _EXPECTED_TIES / per_member / used.sum()
-    if unseen := [quote(name) for name, mean in means.items() if not mean and sizes[name] > least]:
-        notes.append(
-            f"nobody knows anyone in {listing(unseen)}, though its size calls for ties, which inflates estimates"
-        )
+    due = {name: size * per_member for name, size in sizes.items() if size * per_member * used.sum() > _EXPECTED_TIES}
+    if unseen := [quote(name) for name in due if means[name] < due[name] / 100]:
+        notes.append(f"nobody knows anyone in {listing(unseen)}, or nearly, despite its size. That inflates estimates")
     remedy = f"Check the answers, {option('known')} and {option('population')}."
     return [f"Warning: {note}. {remedy}" for note in notes]

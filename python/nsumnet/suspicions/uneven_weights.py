@@ -23,10 +23,12 @@ def doubtful_weights(column: pd.Series, weights: Array, missing_codes: Collectio
     # A few stray small weights lose nothing, so the lightest twentieth is passed over.
     upper = ordered[len(ordered) // 20 :]
     leaps, largest = upper[1:] / upper[:-1], ordered[-1]
+    shares = ordered / ordered.sum()
+    effective, lighter_half = 1 / (shares @ shares), shares[: len(shares) // 2].sum()
     if largest in (*USUAL_CODES, *missing_codes) and largest > np.median(ordered):
         heavy, doubt = weights == largest, "look like a code for no value"
-    elif leaps.max() > _LEAP or largest > ordered.sum() / 2:
-        heavy, doubt = weights > upper[leaps.argmax()], f"are at least {leaps.max():,.0f} times any of the rest"
+    elif leaps.max() > _LEAP or effective < max(len(ordered) / 10, 3) or lighter_half < 0.02:
+        heavy, doubt = weights > upper[leaps.argmax()], "stand far above the rest"
     else:
         return []
     return [
