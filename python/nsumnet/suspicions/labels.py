@@ -18,6 +18,7 @@ __all__ = ["doubtful_labels"]
 
 # Accents and Arabic vowel signs, and spaces or punctuation that do not stand between two digits.
 _SLIGHT = re.compile(r"[\u0300-\u036f\u064b-\u065f]|(?<!\d)[\s_.'\u2019-]+(?!\d)|(?<=[^\W\d])[\s_-]+")
+_NO_VALUE = re.compile(r"-(9{2,}|8{2,})")
 _SHORTENED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d|\d{5}[1-9]0{6,}")
 
 
@@ -25,10 +26,10 @@ def doubtful_labels(names: Iterable[str], column: Any) -> list[str]:
     words = pd.Series([name for name in names if not (name.isdigit() and len(name) < 12)], dtype=object)
     bare = words.map(lambda name: _SLIGHT.sub("", unicodedata.normalize("NFKD", fold(name))))
     # Two letters, such as NC or DK, are more often a place than no answer.
-    marks = [w for w in words if is_blank(w) or is_error(w) or (len(w) > 3 and w[0] > "9" and means_no_answer(w))]
+    phrases = [word for word in words if len(word) > 3 and not re.search(r"\d", word) and means_no_answer(word)]
+    marks = [word for word in words if is_blank(word) or is_error(word) or _NO_VALUE.fullmatch(word)]
     doubts = {
-        "are read like any other, but seem to mean no value. If so, fill in or remove those rows": marks
-        + [word for word in words if re.fullmatch(r"-(9{2,}|8{2,})", word)],
+        "may mean no value, but is read as a label. If so, fill in or remove those rows": marks + phrases,
         "differ only in letter case, accents or spacing, and are kept apart. If they are the same, spell them alike": (
             sorted(words[bare.duplicated(keep=False)], key=fold)
         ),
