@@ -66,7 +66,7 @@ def dealt_at_random(deals: int) -> pd.DataFrame:
 
 
 def dealt(run: Run) -> None:
-    run.publish("pooled-dealt", dealt_at_random(run.size(50, 1)))
+    run.publish("pooled-dealt", dealt_at_random(run.size(30, 1)))
 
 
 def _countries(count: int, local: float, area_sd: float, banded: bool) -> Iterator[pd.DataFrame]:
@@ -102,7 +102,7 @@ def in_districts(countries: int, local: float = 1, area_sd: float = 0, banded: b
 
 def simulated(run: Run) -> None:
     settings = [(1, 0, False), (0.8, 0.25, False), (0.6, 0.25, False), (0.8, 0.25, True)]
-    run.publish("pooled-simulated", pd.concat(in_districts(run.size(40, 1), *setting) for setting in settings))
+    run.publish("pooled-simulated", pd.concat(in_districts(run.size(24, 1), *setting) for setting in settings))
 
 
 def by_leaving_out(survey: nsumnet.Survey, by: str, tried: int, **options: Any) -> pd.DataFrame:

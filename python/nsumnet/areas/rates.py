@@ -6,6 +6,7 @@ share clusters, and each area's degree errs as `centre` says. Only ratios betwee
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,6 +19,7 @@ from nsumnet.arrays import Array
 from nsumnet.errors import InputError
 from nsumnet.neural.estimator import shipped, trained_part
 from nsumnet.neural.moments import Ratios, Totals
+from nsumnet.output.progress import progress_bar
 from nsumnet.overdispersed.completion import completions_and_notes
 from nsumnet.quantiles.curve import correlated_scores, correlation_of, normal_scores, through
 from nsumnet.quantiles.levels import LEVELS, bounds_reached
@@ -77,15 +79,16 @@ def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sam
     if sample.ranges is None:
         return completed, notes
     fewest = shipped("uneven").design.effective_respondents[0]
-    for rows in rows_by_area(np.where(sample.sampling.weights > 0, codes, -1), codes.max() + 1):
-        if len(rows) < fewest:
-            continue
-        try:
-            own = completions_and_notes(domain(sample, rows), seed)[0]
-        except InputError:
-            continue
-        for whole, part in zip(completed, own, strict=False):
-            whole.known[:, rows], whole.hidden[:, rows] = part.known, part.hidden
+    in_use = rows_by_area(np.where(sample.sampling.weights > 0, codes, -1), codes.max() + 1)
+    is_inexact = (sample.ranges.lower < sample.ranges.upper).any(axis=0)
+    refitted = [rows for rows in in_use if len(rows) >= fewest and is_inexact[rows].any()]
+    with progress_bar("Fitting each area's bands and gaps", len(refitted), after=5) as advance:
+        for rows in refitted:
+            with suppress(InputError):
+                own = completions_and_notes(domain(sample, rows), seed)[0]
+                for whole, part in zip(completed, own, strict=False):
+                    whole.known[:, rows], whole.hidden[:, rows] = part.known, part.hidden
+            advance(1)
     return completed, notes
 
 

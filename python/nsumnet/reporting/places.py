@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import pandas as pd
 
 from nsumnet.areas.breakdown import break_down
@@ -13,16 +14,24 @@ from nsumnet.areas.map_tables import map_tables
 from nsumnet.degree.network_sizes import degrees
 from nsumnet.drawing.figure import draw
 from nsumnet.errors import NotApplicableError
+from nsumnet.neural.estimator import shipped
 from nsumnet.output.display import Table, interval, number
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Notes, Picture, Text, pagefuls, under_groups
 from nsumnet.reporting.plain_words import digits_for, joined, rounded, span
+from nsumnet.survey.declaration import sample_of
 from nsumnet.survey.subgroups import areas_of
 
 __all__ = ["areas", "compared", "network_sizes", "summary"]
 
 MOST_NAMED = 5
 _COMPARED: WeakKeyDictionary[Analysis, Breakdown] = WeakKeyDictionary()
+
+
+def _has_small_areas(analysis: Analysis) -> bool:
+    """Too small for a number of their own, which spares trying."""
+    codes, in_use = areas_of(analysis.survey, analysis.by).codes, sample_of(analysis.survey).sampling.weights > 0
+    return bool(np.bincount(codes[in_use & (codes >= 0)]).min() < shipped("uneven").design.effective_respondents[0])
 
 
 def _leaves_areas_empty(table: pd.DataFrame) -> bool:
@@ -41,16 +50,13 @@ def compared(analysis: Analysis) -> Breakdown:
         options.pop("boundaries", None)
         if "populations" in options:
             options.setdefault("totals", analysis.consensus)
-        if "within" in options:
+        if "within" in options or _has_small_areas(analysis):
             options.setdefault("pool", True)
         result = break_down(analysis.survey, analysis.by, **options)
         if "pool" not in options and _leaves_areas_empty(result.table):
             result = break_down(analysis.survey, analysis.by, **options, pool=True)
         _COMPARED[analysis] = result
     return _COMPARED[analysis]
-
-
-_compared = compared
 
 
 def _factor(value: float) -> str:

@@ -27,6 +27,8 @@ __all__ = ["Dispersion", "Evidence", "Tally"]
 CLUSTER_SD = 0.3
 # With this many degrees of freedom, a variance between clusters counts for half.
 HALF_TRUSTED = 3
+# The usual rate only centres the grid. For it, no answer counts for more than this many times the median report.
+WILD = 30
 
 
 def _over(above: Array | float, below: Array | float) -> Array:
@@ -51,6 +53,9 @@ class Tally:
         self.unit = _over(squares, self.weight)  # the weight of an effective respondent
         self.respondents = _over(self.weight, self.unit)
         self.ties = _over(self._sums(w * sample.hidden[0]), self.unit)
+        reports = sample.hidden[0, (sample.hidden[0] > 0) & (w > 0)]
+        tame = np.minimum(sample.hidden[0], WILD * np.median(reports) if len(reports) else 0)
+        self.tame_ties = _over(self._sums(w * tame), self.unit)
         self.known = _over(self._sums(w * sample.total), self.unit)
         # One usual network joins each area's, since a few respondents may know nobody in the known groups.
         self.exposure = (self.known + w @ sample.total) * self.respondents / (self.respondents + 1)
@@ -63,7 +68,7 @@ class Tally:
         weight, exposure = self.weight[chosen], self.exposure[chosen]
         if not exposure.sum():
             return self.usual(self.exposure > 0)
-        return float(np.average(_over(self.ties[chosen], exposure), weights=weight) + 0.5 / exposure.sum())
+        return float(np.average(_over(self.tame_ties[chosen], exposure), weights=weight) + 0.5 / exposure.sum())
 
     @cached_property
     def clusters(self) -> Array:
