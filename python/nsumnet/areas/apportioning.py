@@ -34,16 +34,17 @@ class Whole:
 
     @classmethod
     def of(cls, sample: Sample, codes: Array, areas: int, seed: int, count: int) -> "Whole":
-        sampling = sample.sampling
-        weights = totals_by_area(sampling.shares[None], codes, areas)[:, 0]
-        covariance = AreaSums(sampling, codes, areas).covariance(sampling.shares)
+        sampling, surveyed = sample.sampling, codes.max() + 1
+        weights = totals_by_area(sampling.shares[None], codes, surveyed)[:, 0]
+        covariance = AreaSums(sampling, codes, surveyed).covariance(sampling.shares)
         # An area's share moves by its own total, less its part of the whole's.
         covariance -= np.outer(weights, covariance.sum(axis=0))
         covariance -= np.outer(covariance.sum(axis=1), weights)
         relative_error = np.sqrt(np.diag(covariance).clip(0)) / np.maximum(weights, 1e-300)
         scores = correlated_scores(np.random.default_rng([seed, 0, 3]), correlation_of(covariance), count)
         draws = weights[:, None] * np.exp(relative_error[:, None] * scores)
-        return cls(weights, draws / draws.sum(axis=0))
+        unsurveyed = 0, areas - surveyed
+        return cls(np.pad(weights, unsurveyed), np.pad(draws / draws.sum(axis=0), [unsurveyed, (0, 0)]))
 
     def mean(self, draws: Array) -> Array:
         """(N,) from the areas' (A, N)."""
@@ -61,8 +62,8 @@ def limits(draws: Array, level: float, most: Array | float) -> Array:
     found = np.sort(draws)[:, tails].T
     unknown = np.isnan(draws)
     rows, most = unknown.any(axis=1), np.broadcast_to(most, len(draws))[:, None]
-    for side, stand_in in enumerate((0, most[rows])):
-        found[side, rows] = np.sort(np.where(unknown[rows], stand_in, draws[rows]))[:, tails[side]]
+    found[0, rows] = np.sort(np.where(unknown[rows], 0, draws[rows]))[:, tails[0]]
+    found[1, rows] = np.sort(np.where(unknown[rows], most[rows], draws[rows]))[:, tails[1]]
     return found
 
 

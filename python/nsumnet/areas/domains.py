@@ -44,7 +44,7 @@ class _Domain(Sampling):
         return self.whole.clustered
 
     @property
-    def is_simple(self) -> bool:  # type: ignore[override]
+    def is_simple(self) -> bool:
         return len(self.whole.stratum_starts) == 1 and super().is_simple
 
     def variance(self, values: Array) -> Array:

@@ -62,6 +62,6 @@ def fragile(
         lower, upper = limits(divided(above, below)[None], level, np.inf)[:, 0]
         return lower > 1 if high else upper < 1
 
-    for area, high, pair in zip(found, is_high, suspects.T, strict=True):
+    for area, high, pair in zip(found.tolist(), is_high, suspects.T, strict=True):
         result[area] = not all(holds_without(area, high, respondent) for respondent in pair[pair >= 0])
     return result

@@ -50,11 +50,12 @@ def _keys(given: Any, areas: Areas, survey: Survey) -> list[Key]:
 def read_populations(given: Any, areas: Areas, survey: Survey, sheet: Any = None, within: Any = None) -> Populations:
     """A file is read with the survey's own encoding and decimal mark. `within` heads its column of regions, if any."""
     keys, population = _keys(given, areas, survey), survey.population
-    entries, decimal, notes = read_keyed(given, "populations", keys, "population", sheet=sheet, **reading_of(survey))
+    how: dict[str, Any] = {"sheet": sheet, **reading_of(survey)}
+    entries, decimal, notes = read_keyed(given, "populations", keys, "population", **how)
     others: dict[str, float] = {}
     regions: dict[str, str] = {}
     for cells, number, row in entries:
-        name = ", ".join(key.find(cell) or label_of(cell) for key, cell in zip(keys, cells, strict=True))
+        name = ", ".join(label_of(key.find(cell) or cell) for key, cell in zip(keys, cells, strict=True))
         if name in others:
             raise InputError(
                 f"{_OPTION} lists {quote(', '.join(map(label_of, cells)))} twice. Keep one of its numbers."

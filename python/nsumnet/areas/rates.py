@@ -80,8 +80,8 @@ def completed_by_area(sample: Sample, codes: Array, seed: int) -> tuple[list[Sam
         return completed, notes
     fewest = shipped("uneven").design.effective_respondents[0]
     in_use = rows_by_area(np.where(sample.sampling.weights > 0, codes, -1), codes.max() + 1)
-    is_inexact = (sample.ranges.lower < sample.ranges.upper).any(axis=0)
-    refitted = [rows for rows in in_use if len(rows) >= fewest and is_inexact[rows].any()]
+    is_inexact = sample.ranges.lower < sample.ranges.upper
+    refitted = [rows for rows in in_use if len(rows) >= fewest and is_inexact[:, rows].any()]
     with progress_bar("Fitting each area's bands and gaps", len(refitted), after=5) as advance:
         for rows in refitted:
             with suppress(InputError):
@@ -166,7 +166,7 @@ class AreaModel:
         scores = np.full(logs.shape, np.nan)
         if len(answering):
             scores[answering] = correlated_scores(rng, self._correlation(group, answering), count)
-            for area in answering:
+            for area in answering.tolist():
                 logs[area] = through(scores[area], SCORES, quantiles[area])
             usual = math.log(np.average(np.exp(medians[answering]), weights=self.known_ties[answering]))
             for area in refusals:

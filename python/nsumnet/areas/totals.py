@@ -64,7 +64,7 @@ def _agreed(quantiles: pd.DataFrame, survey: Survey) -> tuple[list[tuple[int, To
 
 def read_totals(given: Any, survey: Survey) -> tuple[dict[int, Total], list[str]]:
     """A user's `totals`, by the position of the hidden group; and notes."""
-    hidden, notes = survey.hidden, []
+    hidden, notes = survey.hidden, list[str]()
     given = given.quantiles if isinstance(given, Consensus) else {} if given is None else given
     if isinstance(given, pd.DataFrame) and {"group", "probability", "size", "floor"} <= set(given.columns):
         totals, notes = _agreed(given, survey)

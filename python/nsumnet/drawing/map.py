@@ -61,9 +61,8 @@ def draw(axes: "Axes", panel: Map) -> None:
         axes.add_artist(PathPatch(path, facecolor=panel.colours.get(area, "white"), edgecolor=GREY, linewidth=0.4))
         if caption := panel.captions.get(area):
             text = "\n".join(textwrap.fill(line, 16) for line in caption.split("\n"))
-            style = {"ha": "center", "va": "center", "size": 9, "parse_math": False}
-            halo = [withStroke(linewidth=2.5, foreground="white")]
-            axes.text(*_inner_point(points[rows], starts[rows]), text, path_effects=halo, **style)
+            (x, y), halo = _inner_point(points[rows], starts[rows]), [withStroke(linewidth=2.5, foreground="white")]
+            axes.text(x, y, text, ha="center", va="center", size=9, path_effects=halo, parse_math=False)
     axes.update_datalim(points)
     axes.margins(0.02)
     axes.autoscale_view()

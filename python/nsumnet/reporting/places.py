@@ -1,7 +1,6 @@
 """Part 3: where each hidden group is, and how many people respondents know."""
 
 import math
-from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -118,14 +117,12 @@ def _fragile(table: pd.DataFrame) -> list[Block]:
 def _maps(table: pd.DataFrame, result: Breakdown, boundaries: Any) -> tuple[list[Block], list[str]]:
     """A picture for each panel, so that a phone shows it at its full width; and the notes on matching."""
     tables = map_tables(table, boundaries, result.reference)
-    chart, pictures = map_chart(tables, {}), list[Block]()
-    for panel in chart.panels:
-        legend = {
-            kind: colour for kind, colour in chart.legend.items() if colour in {*panel.colours.values(), "#FFFFFF"}
-        }
-        figure = draw(replace(chart, panels=[panel], legend=legend))
-        caption = "Only areas that differ clearly are coloured."
-        pictures.append(Picture.of(figure, f"A map of {panel.title}. The table below has the numbers.", caption))
+    pictures: list[Block] = []
+    for _, fills in tables.fills.groupby(["group", "wave"], sort=False):
+        legend = tables.legend[tables.legend["kind"].isin([*fills["kind"], "no number"])]
+        chart = map_chart(tables._replace(fills=fills, legend=legend), {})
+        alternative = f"A map of {chart.panels[0].title}. The table below has the numbers."
+        pictures.append(Picture.of(draw(chart), alternative, "Only areas that differ clearly are coloured."))
     return pictures, tables.notes
 
 

@@ -123,7 +123,7 @@ def _settings(rng: np.random.Generator, likelihood: Array, regions: Array, setti
     peaks, by_region = by_region.max(axis=2).sum(axis=0), _relative(by_region, 2)
 
     logs = np.zeros((spreads, spreads * centres))  # by tau, and by omega and mu
-    for region in by_region:
+    for region in by_region[np.ptp(by_region, axis=(1, 2)) > 1e-3]:  # an unsurveyed one says nothing
         logs += np.log(region @ _spreads(False).reshape(-1, centres).T)
     logs = logs.reshape(spreads, spreads, centres) + peaks[:, None, None] + _log_prior()
 
@@ -153,9 +153,8 @@ def _surroundings(rng: np.random.Generator, evidence: Evidence, regions: Array, 
     """
     likelihood = _likelihood(evidence, Scenario(1, 1, 0))
     tau, nu = _settings(rng, likelihood, regions, SETTINGS)
-    ratios = np.exp(_log_ratios(likelihood, tau, nu[:, regions], rng.random((SETTINGS, len(regions), EACH)))).mean(
-        axis=1
-    )
+    uniforms = rng.random((SETTINGS, len(regions), EACH))
+    ratios = np.exp(_log_ratios(likelihood, tau, nu[:, regions], uniforms)).mean(axis=1)
     weights = weights + 1e-9
     regional = np.bincount(regions, weights * ratios) / np.bincount(regions, weights)
     return np.column_stack([regional[regions], np.full(len(regions), np.average(ratios, weights=weights))])

@@ -18,7 +18,7 @@ from nsumnet.sampling.sample import Sample
 __all__ = ["PooledModel"]
 
 # Only each area's totals are read, and these vary little between completions.
-COMPLETIONS = 8
+COMPLETIONS = 10
 
 
 class PooledModel:
@@ -29,14 +29,12 @@ class PooledModel:
         self.ranges, self.draws = sample.ranges, draws_for(self.areas)
         # A guess at the top band's tail is the same in every area, and would only add noise to their ratios.
         completed, self.notes = completions_and_notes(sample, seed, guesses=False)
-        # Completions come in opposite pairs, the second of each in the second half.
-        chosen = np.arange(0, len(completed), max(len(completed) // COMPLETIONS, 1))
-        centres = [Centre(completed[at], codes, self.areas) for at in chosen]
+        chosen = completed[:: max(len(completed) // COMPLETIONS, 1)]
+        centres = [Centre(one, codes, self.areas) for one in chosen]
         self.samples = [centre.balanced() for centre in centres]
         self.degree_variance = float(np.mean([centre.typical_error**2 for centre in centres]))
-        self.known_ties = totals_by_area((self.samples[0].total * sample.sampling.shares)[None], codes, self.areas)[
-            :, 0
-        ]
+        weighted = self.samples[0].total * sample.sampling.shares
+        self.known_ties = totals_by_area(weighted[None], codes, self.areas)[:, 0]
 
     def rates(self, group: int) -> Rates:
         samples = [sample.answered(group) for sample in self.samples]
