@@ -107,5 +107,5 @@ def lonely_strata(cluster: Array | None, strata: Labels | None, weights: Array) 
     return [
         f"Warning: strata with a single {'respondent' if cluster is None else 'cluster'} hold "
         f"{percent(shares[lonely].sum())} of the weight: {listing(map(free_text, strata.names[lonely]), 3)}. They add "
-        "no variance, so intervals are too narrow. Merge each with a similar stratum."
+        "no variance, so it is understated. Merge each with a similar stratum."
     ]
