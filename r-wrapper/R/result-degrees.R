@@ -31,7 +31,8 @@ nbe_degrees <- function(x, by = NULL, ..., level = 0.95, formula = NULL) {
   grouped <- with_areas(x, nbe_survey(x, ...), by)
   text <- if (is.language(formula)) deparse1(formula) else formula
   options <- send_options(by = grouped$by, level = level, formula = text)
-  columns <- Filter(function(name) any(grepl(tolower(name), tolower(text), fixed = TRUE)), names(grouped$survey$data))
+  is_in_formula <- function(name) any(grepl(tolower(as_utf8(name)), tolower(as_utf8(text)), fixed = TRUE))
+  columns <- if (!is.null(text)) Filter(is_in_formula, names(grouped$survey$data))
   parts <- c("table", "summary", "groups", "histogram", "effects", "stated")
   result <- analyse("degrees", "nbe_degrees", parts, options, grouped$survey, c(grouped$by, columns))
   result$summary$area <- as_levels(result$summary$area, grouped$survey, grouped$by)

@@ -146,7 +146,7 @@ joined_labels <- function(pieces) {
 #' @export
 print.nbe_survey <- function(x, ...) {
   warn_unused(..., .passed = printing)
-  survey <- new_survey(x)
+  survey <- without_absent_groups(new_survey(x), c("labels", "denominators"))
   described <- call_python("describe", send_survey(survey))
   columns <- unlist(survey[c("weights", "cluster", "strata")])
   design <- c(

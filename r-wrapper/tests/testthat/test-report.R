@@ -18,13 +18,14 @@ test_that("the report holds the answer and the R call that made it", {
 test_that("a report from a study holds it, with sources, a measured visibility and a map", {
   needs_python()
   withr::local_options(nsumnet.progress = FALSE)
+  measured <- every_result$visibility
   withr::local_dir(withr::local_tempdir())
   write.csv(as.data.frame(nbe_example)[c(TRUE, FALSE, FALSE), ], "answers.csv", row.names = FALSE)
   writeLines(con = "study.toml", c(
     'survey = "answers.csv"', "known = {teachers = 38600, nurses = 17900}", 'hidden = "msm"', "population = 4200000"
   ))
   quietly(nbe_report("study.toml",
-    by = ~region, visibility = list(msm = every_result$visibility), boundaries = "example",
+    by = ~region, visibility = list(msm = measured), boundaries = "example",
     sources = data.frame(group = "msm", source = "a recapture study", estimate = 18100)
   ))
   page <- paste(readLines("report.html", warn = FALSE), collapse = " ")

@@ -108,3 +108,17 @@ test_that("the vignette and the citation are installed", {
   expect_match(cited[[1]]$year, "^20[0-9]{2}$")
   expect_match(format(cited[[2]]$author), "Seymour|Marsh")
 })
+
+test_that("every result, old or new, is summarised, glanced at, and drawn by both renderers with the same words", {
+  needs_python()
+  needs_package("ggplot2")
+  for (result in c(every_result, saved_by_release()$results)) {
+    expect_output(print(summary(result)), substr(attr(result, "text"), 1, 12), fixed = TRUE)
+    expect_identical(nrow(generics::glance(result)), 1L)
+    figure <- ggplot2::autoplot(result)
+    built <- expect_no_warning(ggplot2::ggplot_build(figure))
+    words <- c(figure$labels$x, built$layout$panel_params[[1]]$x$get_labels())
+    drawn <- gsub("\\", "", drawn_text(result), fixed = TRUE)
+    for (word in words) expect_match(drawn, paste0("(", word, ")"), fixed = TRUE, all = FALSE)
+  }
+})
