@@ -81,7 +81,7 @@ def test_answers_mostly_in_the_top_band_get_a_warning(survey):
 
 def test_yes_or_no_answers_are_refused(survey):
     answers = with_data(survey, survey.data.clip(upper=1), bands={0: (0, 0), 1: (1, None)})
-    with pytest.raises(NotApplicableError, match="factor of two or three"):
+    with pytest.raises(NotApplicableError, match="cannot tell a small degree"):
         nsumnet.estimate(answers)
 
 

@@ -38,6 +38,8 @@ FORMS = {
     "at both ends": (lambda f: stacked(total(f), f, total(f)), "in row 1, row 62"),
     "subtotals": (lambda f: by(f, "region", total), "row 21, row 42, row 63"),
     "subtotals above": (lambda f: by(f, "region", total, above=True), "row 1, row 22, row 43"),
+    "a lone subtotal": (lambda f: stacked(f[:40], total(f[20:40]), f[40:]), "in row 41"),
+    "a lone subtotal above": (lambda f: stacked(f[:20], total(f[20:40]), f[20:]), "in row 21"),
     "small subtotals": (lambda f: by(f, "village", total), "row 6, row 12"),
     "mean": (lambda f: stacked(f, mean(f, 15)), "in row 61"),
     "mean first": (lambda f: stacked(mean(f, 1), f), "in row 1,"),

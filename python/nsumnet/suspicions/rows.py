@@ -69,8 +69,13 @@ def _summaries(table: Array, ties: Array, unlike: set[int]) -> set[int]:
     """Rows that add up others, and the `unlike` ones that hold a quarter of all ties, or their mean."""
     rows, top = np.arange(len(ties)), int(ties.argmax())
     found = {*_totals(table, ties, rows), *_totals(table, ties, rows[::-1])}
-    if np.count_nonzero(ties) > _FEWEST and ties[top] > ties.sum() / 3 and _adds_up(table, top):
-        found.add(top)
+    # The row with most ties may add up all the others, or a block of them just above or below it.
+    above, below = (
+        np.searchsorted(np.cumsum(side), ties[top], "right") for side in (ties[:top][::-1], ties[top + 1 :])
+    )
+    for start, stop in ((0, len(ties)), (top - above, top + 1), (top, top + below + 1)):
+        if np.count_nonzero(ties[start:stop]) > _FEWEST and _adds_up(table[:, start:stop], top - start):
+            found.add(top)
     if unlike and len(others := np.setdiff1d(rows, [*found, *unlike])) >= _FEWEST:
         means = pd.DataFrame(table[:, others].T).mean().to_numpy()
         found |= {at for at in unlike if ties[at] > ties.sum() / 4 or (abs(table[:, at] - means) <= 0.5).all()}
