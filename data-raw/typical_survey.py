@@ -69,6 +69,12 @@ def degree_sd(survey: nsumnet.Survey) -> float:
     return float(maximise(Likelihood.of(sample), sample.sampling).parameters.sigma)
 
 
+def weight_sd(survey: nsumnet.Survey) -> float:
+    """The spread of log-normal weights that would cost as many effective respondents as the survey's."""
+    sampling = sample_of(survey).sampling
+    return float(np.sqrt(np.log(sampling.respondents / sampling.effective_respondents)))
+
+
 def constants(run: Run) -> None:
     groups = pd.read_csv(ROOT / "data-raw/track-record/groups.csv").query("survey != 'Rwanda 2011'")
     groups = groups[groups["size"] <= LARGEST_SHARE * groups["population"]]
@@ -85,6 +91,7 @@ def constants(run: Run) -> None:
         "EXCESS_POWER": power,
         "BETWEEN_CLUSTERS": np.mean(list(map(between_clusters, surveys))),
         "DEGREE_SD": np.mean(list(map(degree_sd, surveys))),
+        "WEIGHT_SD": np.mean(list(map(weight_sd, surveys))),
         "KNOWN_GROUPS": groups.groupby("survey").size().loc[lambda count: count > 3].median(),
         "KNOWN_MEDIAN": np.exp(log_share.mean()),
         "KNOWN_SD": log_share.std(),

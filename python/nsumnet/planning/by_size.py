@@ -65,7 +65,7 @@ def _on_size(rows: pd.DataFrame) -> str:
     if math.isnan((last := rows.iloc[-1])["size_factor"]):
         return "Its size would get no number."
     narrowing = ", and is still narrowing" * int(rows["size_factor"].count() > 1)
-    return f"At {last['respondents']:,}, its size is known to a factor of {_factor(last['size_factor'])}{narrowing}."
+    return f"At {last['respondents']:,}, its size would have a factor of {_factor(last['size_factor'])}{narrowing}."
 
 
 class Plan(Displayed):

@@ -60,10 +60,10 @@ def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tu
         )
     shares, degree = _prevalences(prevalence), _number(option("degree"), degree, 5, 5000, "250")
     size = 1 if cluster_size is None else _number(option("cluster_size"), cluster_size, 1, 1000, "20")
-    design = f"clusters of {size:g}" if size > 1 else "no clusters"
+    design = f"clusters of {size:g}, unequal weights" if size > 1 else "no clusters, equal weights"
     notes = [
-        f"Without a pilot, the plan simulates typically uneven surveys, with {design}, equal weights and "
-        f"{KNOWN_GROUPS} known groups. It cannot foretell your group's own unevenness, so the widths are rough.",
+        f"Without a pilot, the plan simulates typically uneven surveys, with {design} and {KNOWN_GROUPS} known "
+        "groups. It cannot foretell your group's own unevenness, and tends to be too hopeful.",
         "The prevalence is taken as respondents will report it. For a group that stigma hides, give its share of the "
         "population times its visibility.",
     ]

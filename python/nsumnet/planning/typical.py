@@ -8,6 +8,7 @@ every constant, to real surveys other than ESPHS.
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ __all__ = ["KNOWN_GROUPS", "typical_survey"]
 EXCESS, EXCESS_POWER = 3.4, 0.65
 BETWEEN_CLUSTERS = 0.24  # the variance of h
 DEGREE_SD = 0.82
+WEIGHT_SD = 0.45  # of a cluster sample's log weights
 # The known groups' prevalences are log-normal, and so are their biases.
 KNOWN_GROUPS, KNOWN_MEDIAN, KNOWN_SD, BIAS_SD = 12, 0.003, 1.3, 0.63
 
@@ -45,7 +47,7 @@ def _counts(rng: np.random.Generator, mean: float, degrees: Array, cluster: Arra
 
 
 def typical_survey(rng: np.random.Generator, prevalence: Iterable[float], degree: float, cluster_size: float) -> Survey:
-    """With hidden groups of these reported prevalences, this mean degree, and equal weights."""
+    """With hidden groups of these reported prevalences, and this mean degree. Only a cluster sample has weights."""
     respondents = max(RESPONDENTS, round(FEWEST_CLUSTERS * cluster_size))
     cluster = (np.arange(respondents) / cluster_size).astype(int) if cluster_size > 1 else None
     degrees, (shares, biases) = rng.lognormal(0, DEGREE_SD, respondents), _known_groups()
@@ -53,5 +55,8 @@ def typical_survey(rng: np.random.Generator, prevalence: Iterable[float], degree
     hidden = {f"hidden_{k}": share for k, share in enumerate(prevalence)}
     reported = dict(zip(known, shares * biases, strict=True)) | hidden
     frame = pd.DataFrame({name: _counts(rng, degree * share, degrees, cluster) for name, share in reported.items()})
-    design = None if cluster is None else "cluster"
-    return Survey(frame.assign(cluster=cluster), known=known, hidden=[*hidden], population=POPULATION, cluster=design)
+    design: dict[str, Any] = {}
+    if cluster is not None:
+        frame = frame.assign(cluster=cluster, weight=rng.lognormal(0, WEIGHT_SD, respondents))
+        design = {"cluster": "cluster", "weights": "weight"}
+    return Survey(frame, known=known, hidden=[*hidden], population=POPULATION, **design)
