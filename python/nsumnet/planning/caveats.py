@@ -70,7 +70,7 @@ def on_pilot(source: Source, respondents: Sequence[int]) -> list[str]:
     if sample.ranges is not None:
         notes.append(
             "The plan draws the counts behind bands and gaps, and allows for their uncertainty. It cannot foretell "
-            "how much of a change an open top band would hide."
+            "what an open top band does to a change, and its power tends to be too low."
         )
     if source.survey.top_code is not None:
         notes.append(f"The plan cannot foretell how much of a change {option('top_code')} would hide.")
