@@ -73,7 +73,9 @@ def _summaries(table: Array, ties: Array, unlike: set[int]) -> set[int]:
     above, below = (
         np.searchsorted(np.cumsum(side), ties[top], "right") for side in (ties[:top][::-1], ties[top + 1 :])
     )
-    for start, stop in ((0, len(ties)), (top - above, top + 1), (top, top + below + 1)):
+    # In fewer than four groups, chance could match a block.
+    blocks = [(top - above, top + 1), (top, top + below + 1)] * bool(np.sum(table[:, top] > 0) >= 4)
+    for start, stop in [(0, len(ties)), *blocks]:
         if np.count_nonzero(ties[start:stop]) > _FEWEST and _adds_up(table[:, start:stop], top - start):
             found.add(top)
     if unlike and len(others := np.setdiff1d(rows, [*found, *unlike])) >= _FEWEST:
