@@ -6,7 +6,7 @@ name.
 
 import math
 import os
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -37,7 +37,7 @@ class Key(NamedTuple):
 
     header: str  # of its column, if the table uses the survey's word for it
     spellings: Sequence[str]
-    find: Callable[[Any], Hashable | None]  # which of the things a cell names, if any
+    find: Callable[[Any], str | None]  # which of the things a cell names, if any
 
 
 class Entry(NamedTuple):
@@ -186,8 +186,9 @@ def read_keyed(
     keyword: str,
     keys: Sequence[Key],
     header: str,
-    *,
     whole: float = math.inf,
+    /,
+    *,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,

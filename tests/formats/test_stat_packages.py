@@ -120,3 +120,13 @@ def test_labels_from_a_file_that_has_none(read, plain):
     plain.to_csv("survey.csv", index=False)
     with pytest.raises(InputError, match="no variable label"):
         read("survey.csv", known=KNOWN, labels="file")
+
+
+def test_weight_by_in_a_portable_file(read, plain):
+    pyreadstat.write_por(plain.rename(columns=lambda name: name[:8].upper()), "survey.por")
+    assert not [note for note in read("survey.por", known=KNOWN, weights=None).notes if "WEIGHT BY" in note]
+    # The record follows the precision's, and lines have 80 characters.
+    content = re.sub(rb"[\r\n]", b"", Path("survey.por").read_bytes())
+    content = re.sub(rb"(49/5\w+/)", rb"\g<1>66/WEIGHT", content, count=1) + b"Z" * 71
+    Path("survey.por").write_bytes(re.sub(rb"(?s)(.{80})", rb"\1\r\n", content))
+    assert "'WEIGHT' switched on" in read("survey.por", known=KNOWN, weights=None).notes[1]

@@ -20,7 +20,8 @@ def as_shown(
 ) -> Table:
     """A merged cell counts for each of its rows. Hidden rows are kept, since a filter may be only a view."""
     frame, notes = table.frame, [*notes, *table.notes]
-    cells, filled = frame.to_numpy(), set()
+    cells = frame.to_numpy()
+    filled: set[str] = set()
     for first_row, last_row, column in merged:
         start, stop = frame.index.slice_locs(first_row, last_row)
         if stop - start > 1 and first_row in frame.index and column < frame.shape[1] and cells[start, column] != "":

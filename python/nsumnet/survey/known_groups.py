@@ -26,7 +26,7 @@ def read_sizes(
 ) -> tuple[dict[str, float], list[str]]:
     """Each known group's size, and notes. `how` is a file's sheet, encoding and decimal mark."""
     group = Key("group", columns.names, lambda cell: fold(cell) if cell in columns else None)
-    entries, decimal, notes = read_keyed(known, "known", [group], "size", whole=population, **how)
+    entries, decimal, notes = read_keyed(known, "known", [group], "size", population, **how)
     if len(entries) > limits.MAX_GROUPS:
         raise InputError(f"{option('known')} lists more than {limits.MAX_GROUPS:,} groups, which is the limit.")
     is_table = not isinstance(known, Mapping | pd.Series)

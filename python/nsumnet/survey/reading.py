@@ -23,7 +23,7 @@ from nsumnet.tables.columns import refuse_long_form, typed
 from nsumnet.tables.frames import as_pandas
 from nsumnet.tables.names import Names, one_or_many, possible_names, split_lists
 from nsumnet.tables.numbers import is_blank
-from nsumnet.tables.table import Request, Table, check_options
+from nsumnet.tables.table import Request, check_options
 
 __all__ = ["labels_in_file", "read_survey"]
 
@@ -110,7 +110,8 @@ def read_survey(
 
     columns = Names(table.names, owner=str(path))
     hidden, degree = split_lists(hidden, columns), split_lists(degree, columns)
-    sizes, notes = {}, []
+    sizes: dict[str, float] = {}
+    notes: list[str] = []
     if known is not None and not (degree and isinstance(known, Mapping) and not known):
         sizes, notes = read_sizes(known, columns, hidden, population, sheet=known_sheet, **reading)
     refuse_long_form(table.frame, [*sizes, *hidden])

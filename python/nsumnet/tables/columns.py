@@ -26,7 +26,7 @@ def _as_numbers(column: pd.Series, decimal: str | None, usual: str | None, verba
     codes, cells = distinct(column)
     numbers = np.empty(len(cells))
     numbers[codes] = values
-    mixed, has_words = np.empty(len(cells), object), unread.any()
+    mixed, has_words = np.empty(len(cells), object), bool(unread.any())
     for at, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
         text = cell.strip() if verbatim and isinstance(cell, str) else ""
         if text and (np.isnan(number) or text.startswith("+")):

@@ -47,7 +47,7 @@ class Request:
         return option(self.sheet_keyword)
 
     def matches(self, row: Row) -> int:
-        return len({fold(cell) for cell in row if isinstance(cell, str) and cell} & self.expected.positions.keys())
+        return len({fold(cell) for cell in set(row) if isinstance(cell, str)} & self.expected.positions.keys())
 
     def wanted(self, names: Sequence[str], rows: int) -> Sequence[int]:
         """Of a large table: columns whose names start or end as expected, and some at each end, where ids are."""
