@@ -36,7 +36,7 @@ if TYPE_CHECKING:  # for editors
     from nsumnet.training.conformal import conformalize
     from nsumnet.training.task import train
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "Beta": "models.priors.Beta",
