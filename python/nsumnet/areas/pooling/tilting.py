@@ -18,7 +18,7 @@ __all__ = ["tilted"]
 
 ROUNDS = 3
 # With this many respondents, an area's log rate counts for half: the rest is noise, which tilting would amplify.
-HALF_TRUSTED = 20
+HALF_TRUSTED = 8
 
 
 def _band_means(lower: Array, upper: Array, mean: Array, shape: Array) -> Array:
