@@ -115,6 +115,6 @@ class Posterior:
                 below = float(shares @ _normal_below((y[j] - rest.mean) / np.sqrt(variance + rest.sd**2)))
             else:
                 shares, below = _shares(self.log_mass), 0.5
-            under_floor = shares @ _normal_below((y[j] - self.log_floor) / np.sqrt(variance))
+            under_floor = float(shares @ _normal_below((y[j] - self.log_floor) / np.sqrt(variance)))
             chances.append(2 * min(below, 1 - below, under_floor))
         return np.array(chances)
