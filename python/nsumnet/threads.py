@@ -15,7 +15,8 @@ from typing import Any, TypeVar
 
 __all__ = ["one_blas_thread", "side_by_side"]
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 MOST_THREADS = 4
 

@@ -17,8 +17,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from areas import areas
 from commands import busy, commands, startup
 from consensus import consensus, regression
+from files import wide_files
 from members import members
 from planning import planning
 from timing import seconds
@@ -124,6 +126,8 @@ def main():
         consensus,
         regression,
         planning,
+        areas,
+        wide_files,
     )
     parts, missed = {part.__name__: part for part in every}, False
     for name in sys.argv[1:] or parts:

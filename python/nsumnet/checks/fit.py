@@ -85,7 +85,8 @@ def compare_statistics(sample: Sample, models: dict[str, Generative], seed: int,
         matched = _matched(rng, models[task[0]], *targets[task[1] % len(targets)])
         return list(statistics(coarsened(matched)).values())
 
-    tasks, values = [(name, index) for name in models for index in range(SIMULATIONS)], []
+    tasks = [(name, index) for name in models for index in range(SIMULATIONS)]
+    values: list[list[float]] = []
     with progress_bar("Checking fit", len(tasks), progress, after=2) as advance:
         for one in side_by_side(simulated, tasks, pays=sample.known.size > 20_000):
             values.append(one)

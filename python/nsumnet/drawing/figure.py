@@ -3,7 +3,7 @@
 import math
 import textwrap
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def _grid(chart: Chart) -> tuple["NamingFigure", list["Axes"], float]:
     heights = [max(own[at : at + columns]) for at in range(0, count, columns)]
     width = 3.7 if columns > 1 else 5 if isinstance(chart.panels[0], maps.Map) else 8
     size = width * columns, min(sum(heights) + 0.6 + 0.35 * bool(chart.legend), TALLEST)
-    figure = plt.figure(figsize=size, layout="constrained", FigureClass=NamingFigure)
+    figure = cast(NamingFigure, plt.figure(figsize=size, layout="constrained", FigureClass=NamingFigure))
     across, up = chart.shared == "x", chart.shared == "y"
     grid = figure.subplots(len(heights), columns, sharex=across, sharey=up, squeeze=False, height_ratios=heights)
     for axes in grid.flat[count:]:

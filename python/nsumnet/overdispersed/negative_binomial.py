@@ -69,8 +69,7 @@ class Laws:
             tail = self._tail(middle, law, above)
             reached = np.where(above, tail <= target, tail >= target) | (lower == upper)
             lower, upper = np.where(reached, lower, middle + 1), np.where(reached, middle, upper)
-            counts[again], undecided = lower, np.flatnonzero(lower < upper)
-            again, lower, upper, law, above, target = (
-                one[undecided] for one in (again, lower, upper, law, above, target)
-            )
+            counts[again], still = lower, np.flatnonzero(lower < upper)
+            again, lower, upper = again[still], lower[still], upper[still]
+            law, above, target = law[still], above[still], target[still]
         return counts
