@@ -69,6 +69,7 @@ def test_a_plan_without_a_pilot(quick):
     assert simple["ties"].tolist() == pytest.approx([2000, 100])
     assert simple["textbook_factor"].tolist() == pytest.approx(np.exp(1.96 * np.sqrt([0.99 / 2000, 0.01])), rel=1e-3)
     assert simple["textbook_factor"][0] < simple["ratio_factor"][0] < simple["ratio_factor"][1]
+    assert simple["size_factor"].tolist() == pytest.approx([8.8, 8.8], abs=0.05)  # the track record
     clustered = plan(prevalence=0.01, degree=200, cluster_size=50, respondents=1000).table
     assert math.log(clustered["ratio_factor"][0]) > 1.3 * math.log(simple["ratio_factor"][0])
 

@@ -10,18 +10,12 @@ import numpy as np
 
 from nsumnet.arrays import Array
 from nsumnet.overdispersed.likelihood import Likelihood, Parameters, normalised
-from nsumnet.overdispersed.negative_binomial import chance_between
+from nsumnet.overdispersed.negative_binomial import chance_between, mean_between
 from nsumnet.overdispersed.open_bands import LEAST_GUESS, REACH
 
 __all__ = ["ExpectedTies"]
 
 STEP = 0.5  # of the grid, which must also serve a prior with half the spread
-
-
-def _mean_between(lower: Array, upper: Array, mean: Array, shape: Array) -> Array:
-    """E(y | lower <= y <= upper): y P(y) is the mean times the chance of y - 1 under a shape that is larger by one."""
-    part = mean * chance_between(lower - 1, upper - 1, mean * (shape + 1) / shape, shape + 1)
-    return (part / (chance_between(lower, upper, mean, shape) + 1e-300)).clip(lower, upper)
 
 
 class ExpectedTies:
@@ -33,13 +27,13 @@ class ExpectedTies:
         self._gaps = np.exp((parameters.log_rate[:, None] + self.nodes.x).clip(-200, 200))
         lower, upper = likelihood.band_lower, likelihood.band_upper
         model = self._gaps[likelihood.band_group], parameters.shape[likelihood.band_group, None]
-        self._bands = _mean_between(lower, upper, *model)
+        self._bands = mean_between(lower, upper, *model)
 
         # What an open band gains if its large counts are guesses, with the mean of `open_bands`' power law.
         least = np.maximum(lower, LEAST_GUESS)
         guess, endless = (least - 0.5) * math.log(REACH) / (1 - 1 / REACH), np.full(least.shape, np.inf)
         large = chance_between(least, endless, *model) / (chance_between(lower, endless, *model) + 1e-300)
-        self._guessed = np.isposinf(upper) * large * np.maximum(guess - _mean_between(least, endless, *model), 0)
+        self._guessed = np.isposinf(upper) * large * np.maximum(guess - mean_between(least, endless, *model), 0)
 
     def given(self, log_means: Array) -> tuple[Array, Array, Array]:
         """For (n,) fitted log totals: the expected totals, their derivatives by those, and the totals with guesses."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from nsumnet.arrays import Array
 
-__all__ = ["Laws", "chance_between", "log_coefficient"]
+__all__ = ["Laws", "chance_between", "log_coefficient", "mean_between"]
 
 LARGEST = 1e9  # of a drawn count
 REMEMBERED = 64  # tails are kept for the counts below this
@@ -34,6 +34,12 @@ def chance_between(lower: Array, upper: Array, mean: Array, shape: Array) -> Arr
     """P(lower <= y <= upper). The upper limit may be infinite."""
     above = upper > mean
     return np.abs(_tail(upper, mean, shape, above) - _tail(lower - 1, mean, shape, above))
+
+
+def mean_between(lower: Array, upper: Array, mean: Array, shape: Array) -> Array:
+    """E(y | lower <= y <= upper): y P(y) is the mean times the chance of y - 1 under a shape that is larger by one."""
+    part = mean * chance_between(lower - 1, upper - 1, mean * (shape + 1) / shape, shape + 1)
+    return (part / (chance_between(lower, upper, mean, shape) + 1e-300)).clip(np.maximum(lower, 1e-9), upper)
 
 
 class Laws:

@@ -18,7 +18,9 @@ from nsumnet.planning.by_size import Plan
 from nsumnet.planning.forecast import PAIRS, Forecast, forecast
 from nsumnet.planning.resampling import Source, source_of
 from nsumnet.planning.typical import KNOWN_GROUPS, typical_survey
+from nsumnet.quantiles.curve import normal_scores
 from nsumnet.quantiles.levels import LEVELS, interval_levels
+from nsumnet.sizes.widening import RECORD_SD
 from nsumnet.survey.declaration import Survey, group_labels
 from nsumnet.tables.names import one_or_many
 from nsumnet.threads import one_blas_thread
@@ -66,6 +68,8 @@ def _simulated(prevalence: Any, degree: Any, cluster_size: Any, seed: int) -> tu
         "groups. It cannot foretell your group's own unevenness, and tends to be too hopeful.",
         "The prevalence is taken as respondents will report it. For a group that stigma hides, give its share of the "
         "population times its visibility.",
+        "The size is taken to be widened to the track record, as most are. Known groups that can vouch for the hidden "
+        "one would narrow it (docs/survey-design.md).",
     ]
     source, _ = source_of(typical_survey(np.random.default_rng(seed), shares.values(), degree, size), seed)
     if rare := [quote(group) for group, count in zip(shares, source.reporters, strict=True) if not count]:
@@ -122,6 +126,9 @@ def plan(
     with progress_bar("Planning", PAIRS * len(sizes), after=2) as advance:
         forecasts = [forecast(source, size, change, level, seed, advance) for size in sizes]
     size_factors = _figures(source, forecasts, "size_factor")
+    if survey is None:
+        # In the track record, known groups more often than not fail to vouch, however many respondents there are.
+        size_factors = np.maximum(size_factors, math.exp(RECORD_SD * normal_scores([(1 + level) / 2])[0]))
     columns = {
         "group": np.repeat(groups, len(sizes)).tolist(),
         "respondents": np.tile(sizes, len(groups)),

@@ -1,4 +1,4 @@
-"""Part 1, the answer: what each number is, a sentence and a row for each hidden group, and the warnings."""
+"""The answer: what each number is, a sentence and a row for each hidden group, and the warnings."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from nsumnet.sizes.hidden_sizes import Estimates
 from nsumnet.sizes.layout import SEEN, of_whom, percentage
 from nsumnet.sizes.widening import declared_alike
 
-__all__ = ["findings"]
+__all__ = ["findings", "intervals"]
 
 ONE_TIE_IN = (2, 5, 10, 20)
 
@@ -114,9 +114,20 @@ def _cautions(analysis: Analysis) -> list[Block]:
     return [Heading("Warnings"), Notes(analysis.plain(cautions), warning=True)] if cautions else []
 
 
+def intervals(analysis: Analysis) -> list[Block]:
+    rows, quantiles = _rows(analysis.reported), quantiles_by_group(analysis.reported, "field")
+    titles = {False: "Sizes of the hidden groups, in people", True: "Members whom contacts know of and report"}
+    header = ["Hidden group", "Estimate", "50% interval", "95% interval", "Remark"]
+    blocks: list[Block] = []
+    for only_seen, part in rows.groupby("only_seen"):
+        cells = [_cells(row, quantiles.loc[row.group]) for row in part.itertuples()]
+        blocks.append(Table(titles[bool(only_seen)], header, "lrrrl", cells))
+    return [*blocks, Text(HOW_TO_READ)] if analysis.answered else blocks
+
+
 def findings(analysis: Analysis) -> list[Block]:
     fit, population = analysis.reported, analysis.survey.population
-    rows, quantiles = _rows(fit), quantiles_by_group(fit, "field")
+    rows = _rows(fit)
     blocks: list[Block] = []
     if rows["only_seen"].any():
         lead = "What this survey counts" + ("" if rows["only_seen"].all() else ", where no visibility is assumed")
@@ -124,13 +135,8 @@ def findings(analysis: Analysis) -> list[Block]:
     for row, before in zip(rows.itertuples(), fit.uncorrected.itertuples(), strict=True):
         blocks.append(Text(_sentence(row, before, analysis), lead=str(row.label)))
 
-    titles = {False: "Sizes of the hidden groups, in people", True: "Members whom contacts know of and report"}
-    header = ["Hidden group", "Estimate", "50% interval", "95% interval", "Remark"]
-    for only_seen, part in rows.groupby("only_seen"):
-        cells = [_cells(row, quantiles.loc[row.group]) for row in part.itertuples()]
-        blocks.append(Table(titles[bool(only_seen)], header, "lrrrl", cells))
-    if analysis.answered:
-        blocks.append(Text(HOW_TO_READ))
+    # A consensus takes the table's room on the first page.
+    blocks += [] if analysis.consensus else intervals(analysis)
     if len(missed := rows[rows["only_seen"] & rows["estimate"].notna()]):
         blocks += _what_is_missed(missed, population)
     return blocks + _cautions(analysis)

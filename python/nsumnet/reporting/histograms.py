@@ -1,4 +1,4 @@
-"""Part 6, the data: how often each answer was given, and what was dropped."""
+"""The data: how often each answer was given, and what was dropped."""
 
 import math
 from itertools import pairwise

@@ -9,7 +9,7 @@ from nsumnet.output.progress import progress_bar
 from nsumnet.reporting import consensus, evidence, places
 from nsumnet.reporting.analysis import Analysis
 from nsumnet.reporting.blocks import Block, Heading, Text
-from nsumnet.reporting.findings import findings
+from nsumnet.reporting.findings import findings, intervals
 from nsumnet.reporting.histograms import histograms
 from nsumnet.reporting.next_survey import next_survey
 from nsumnet.reporting.provenance import provenance
@@ -45,7 +45,7 @@ def _body(analysis: Analysis) -> Outline:
     details: dict[str, Mapping[str, Piece]] = {}
     if analysis.consensus:
         brief = {"The consensus of all sources": consensus.summary, "What this survey says": findings}
-        details["The sources"] = {"": consensus.sources}
+        details["The sources"] = {"": consensus.sources, "This survey alone": intervals}
     if analysis.by is not None:
         brief["Where the groups are"] = places.summary
         details["Areas"] = {"": places.areas}

@@ -1,4 +1,4 @@
-"""Part 3: where each hidden group is, and how many people respondents know."""
+"""Where each hidden group is, and how many people respondents know."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Part 5, sensitivity: the estimates under other choices about the data."""
+"""Sensitivity: the estimates under other choices about the data."""
 
 import math
 from collections.abc import Callable

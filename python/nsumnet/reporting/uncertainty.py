@@ -1,4 +1,4 @@
-"""Part 2, why it is uncertain: each group's 95% interval as one source of error after another is added."""
+"""Why it is uncertain: each group's 95% interval as one source of error after another is added."""
 
 import math
 from typing import NamedTuple

@@ -11,7 +11,7 @@ import numpy as np
 
 from nsumnet.areas.domains import totals_by_area
 from nsumnet.arrays import Array
-from nsumnet.overdispersed.negative_binomial import chance_between
+from nsumnet.overdispersed.negative_binomial import mean_between
 from nsumnet.sampling.sample import Sample
 
 __all__ = ["tilted"]
@@ -19,12 +19,6 @@ __all__ = ["tilted"]
 ROUNDS = 3
 # With this many respondents, an area's log rate counts for half: the rest is noise, which tilting would amplify.
 HALF_TRUSTED = 8
-
-
-def _band_means(lower: Array, upper: Array, mean: Array, shape: Array) -> Array:
-    """Of a negative binomial count, given that it lies between the limits."""
-    total = mean * chance_between(lower - 1, upper - 1, mean * (shape + 1) / shape, shape + 1)
-    return (total / np.maximum(chance_between(lower, upper, mean, shape), 1e-300)).clip(np.maximum(lower, 1e-9), upper)
 
 
 def tilted(samples: Sequence[Sample], lower: Array, upper: Array, codes: Array, areas: int) -> list[Sample]:
@@ -53,9 +47,9 @@ def tilted(samples: Sequence[Sample], lower: Array, upper: Array, codes: Array, 
 
     means = by_area(drawn)
     spread, counts = shape(means), drawn.copy()
-    as_drawn = _band_means(lower, upper, usual[banded], spread)
+    as_drawn = mean_between(lower, upper, usual[banded], spread)
     for _ in range(ROUNDS):
-        factors = _band_means(lower, upper, means[banded], spread) / as_drawn
+        factors = mean_between(lower, upper, means[banded], spread) / as_drawn
         counts[banded] = (drawn[banded] * factors).clip(lower, upper)
         means = by_area(counts)
     scaled = np.divide(counts, drawn, out=np.ones(len(drawn)), where=drawn > 0)
