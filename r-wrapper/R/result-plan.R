@@ -19,7 +19,7 @@
 #'     of a comparison reach each way; `power`, to see `change`; and `textbook_factor`, the textbook's for a size.
 #'   * `notes`: what cannot be foretold.
 #' @examples
-#' planned <- nbe_plan(respondents = c(500, 2000), prevalence = 0.003, degree = 250, cluster_size = 20)
+#' planned <- nbe_plan(respondents = c(200, 800), prevalence = 0.003, degree = 250)
 #' planned
 #' plot(planned)
 #' @export

@@ -25,8 +25,10 @@
 #'   * `table`: `quantity` (transmission, popularity and visibility), `estimate`, `lower` and `upper`.
 #'   * `notes`: what was dropped, capped or assumed.
 #' @examples
-#' members <- data.frame(teachers = c(4, 2, 6, 1, 3, 5), aware = c(1, 2, 2, 0, 1, 3), peers = c(9, 4, 20, 5, 8, 12))
-#' measured <- nbe_measure_visibility(members, ~teachers, ~aware, network_size = ~peers, public = nbe_example)
+#' members <- data.frame(
+#'   teachers = c(4, 2, 6, 1, 3, 5), aware = c(1, 2, 2, 0, 1, 3), peers = c(9, 4, 20, 5, 8, 12)
+#' )
+#' measured <- nbe_measure_visibility(members, ~teachers, ~aware, ~peers, public = nbe_example)
 #' nbe_estimate(nbe_example, models = "field", visibility = list(msm = measured))
 #' @export
 nbe_measure_visibility <- function(members, contacts, aware, network_size = NULL, weights = NULL, id = NULL,

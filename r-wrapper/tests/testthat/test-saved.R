@@ -28,17 +28,23 @@ test_that("surveys that the first release saved print, and give the numbers that
   }
 })
 
-test_that("what release 0.2.0 saved prints, plots, and gives the numbers that it gave", {
-  needs_python()
-  saved <- saved_by_release("0.2.0")
-  for (name in names(saved$results)) {
-    expect_identical(capture.output(saved$results[[name]]), saved$printed[[name]])
-    expect_gt(length(drawn_text(saved$results[[name]])), 0)
-  }
-  expect_equal(nbe_draws(saved$results$estimates, n = 5), saved$draws, tolerance = 1e-6)
-  for (name in names(saved$surveys)) {
-    before <- saved$sizes[[name]]
-    after <- quietly(nbe_estimate(saved$surveys[[name]], models = unique(before$model)))$sizes
-    expect_equal(after[names(before)], before, tolerance = 1e-4)
-  }
-})
+for (version in c("0.2.0", "0.3.0")) {
+  test_that(paste("what release", version, "saved prints, plots, tidies, and gives the numbers that it gave"), {
+    needs_python()
+    needs_package("generics")
+    saved <- saved_by_release(version)
+    for (name in names(saved$results)) {
+      result <- saved$results[[name]]
+      expect_identical(capture.output(result), saved$printed[[name]])
+      expect_gt(length(drawn_text(result)), 0)
+      expect_length(coef(result), nrow(generics::tidy(result)))
+    }
+    expect_equal(nbe_draws(saved$results$estimates, n = 5), saved$draws, tolerance = 1e-6)
+    for (name in names(saved$surveys)) {
+      expect_output(print(saved$surveys[[name]]), "respondents")
+      before <- saved$sizes[[name]]
+      after <- quietly(nbe_estimate(saved$surveys[[name]], models = unique(before$model)))$sizes
+      expect_equal(after[names(before)], before, tolerance = 1e-4)
+    }
+  })
+}

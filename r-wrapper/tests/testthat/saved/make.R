@@ -16,15 +16,24 @@ surveys <- list(
   columns = declare(answers, weights = "weight", cluster = "village", strata = "region", top_code = 30),
   design = declare(subset(design, village %% 3 > 0)),
   replicates = declare(survey::as.svrepdesign(design, "JKn")),
-  banded = declare(banded, bands = list("1" = 0, "2" = 1, "3" = c(2, 5), "4" = c(6, Inf)), incomplete = "keep")
+  banded = declare(banded, bands = list("1" = 0, "2" = 1, "3" = c(2, 5), "4" = c(6, Inf)), incomplete = "keep"),
+  labelled = declare(answers, labels = c(msm = "these men"), denominators = list(msm = list(1250000, "adult men"))),
+  stated = nbe_survey(cbind(answers, degree = 100 * (1 + answers$twins)), NULL, "msm", 4200000, degree = ~degree)
 )
+members <- data.frame(twins = c(4, 2, 6, 1, 3, 5), aware = c(1, 2, 2, 0, 1, 3), peers = c(9, 4, 20, 5, 8, 12))
+sources <- data.frame(group = "msm", source = c("a", "b"), estimate = c(18000, 30000), floor = c(NA, 4000))
 results <- list(
   estimates = estimate(surveys$columns),
   back = nbe_back_estimate(surveys$columns, models = c("field", "killworth")),
   check = nbe_check_fit(surveys$columns, models = "standard"),
   comparison = nbe_compare_models(surveys$columns),
   degrees = nbe_degrees(surveys$columns, by = "region"),
-  areas = nbe_break_down(nbe_example, by = "region")
+  areas = nbe_break_down(nbe_example, by = "region"),
+  pooled = nbe_break_down(surveys$columns, by = "region", pool = TRUE),
+  effects = nbe_degrees(surveys$columns, formula = ~region),
+  visibility = nbe_measure_visibility(members, ~twins, ~aware, ~peers, public = surveys$columns),
+  consensus = nbe_combine(sources, estimate(surveys$labelled)),
+  plan = nbe_plan(respondents = c(200, 800), prevalence = 0.003, degree = 250)
 )
 saved <- list(
   surveys = surveys, sizes = lapply(surveys, function(survey) estimate(survey)$sizes),
