@@ -149,7 +149,8 @@ draw_marks.nbe_points <- function(chart, panel, colour) {
   graphics::abline(h = panel$y$ticks, col = "grey92")
   graphics::abline(if (chart$diagonal) c(0, 1), h = rows$line[1], col = "grey40")
   graphics::box(bty = "l")
-  graphics::segments(rows$x, rows$lower, rows$x, rows$upper, grDevices::adjustcolor(colour, 0.6))
+  faint <- stats::setNames(grDevices::adjustcolor(chart$colours, 0.6), names(chart$colours))
+  graphics::segments(rows$x, rows$lower, rows$x, rows$upper, faint[rows$series])
   for (series in if (chart$joined) unique(rows$series)) {
     graphics::lines(rows[rows$series == series, c("x", "y")], col = chart$colours[series], lwd = 1.5)
   }

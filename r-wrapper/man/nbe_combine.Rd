@@ -36,7 +36,8 @@ bias that the methods share.
 \examples{
 sources <- data.frame(
   group = "msm", source = c("capture-recapture", "multiplier", "clients"),
-  estimate = c(21000, 34000, NA), lower = c(15000, NA, NA), upper = c(30000, NA, NA), floor = c(NA, NA, 6000)
+  estimate = c(21000, 34000, NA), lower = c(15000, NA, NA), upper = c(30000, NA, NA),
+  floor = c(NA, NA, 6000)
 )
 consensus <- nbe_combine(sources, scale_up = nbe_estimate(nbe_example, models = "field"))
 consensus

@@ -65,7 +65,9 @@ who know that they are members. Popularity is members' mean contacts over the pu
 and divides the size. Given the chains of respondent-driven sampling, the intervals are the tree bootstrap's.
 }
 \examples{
-members <- data.frame(teachers = c(4, 2, 6, 1, 3, 5), aware = c(1, 2, 2, 0, 1, 3), peers = c(9, 4, 20, 5, 8, 12))
-measured <- nbe_measure_visibility(members, ~teachers, ~aware, network_size = ~peers, public = nbe_example)
+members <- data.frame(
+  teachers = c(4, 2, 6, 1, 3, 5), aware = c(1, 2, 2, 0, 1, 3), peers = c(9, 4, 20, 5, 8, 12)
+)
+measured <- nbe_measure_visibility(members, ~teachers, ~aware, ~peers, public = nbe_example)
 nbe_estimate(nbe_example, models = "field", visibility = list(msm = measured))
 }

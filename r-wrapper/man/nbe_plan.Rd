@@ -50,7 +50,7 @@ Foretells what \code{\link[=nbe_estimate]{nbe_estimate()}} and \code{\link[=nbe_
 samples are drawn from the clusters of a pilot or an earlier survey. Without one, they are simulated.
 }
 \examples{
-planned <- nbe_plan(respondents = c(500, 2000), prevalence = 0.003, degree = 250, cluster_size = 20)
+planned <- nbe_plan(respondents = c(200, 800), prevalence = 0.003, degree = 250)
 planned
 plot(planned)
 }

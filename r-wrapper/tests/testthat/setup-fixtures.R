@@ -9,6 +9,9 @@ needs_package <- function(name) {
   needs(nzchar(system.file(package = name)), paste(name, "is not installed"))
 }
 
+# torch would leave a folder of its own behind.
+Sys.setenv(TORCHINDUCTOR_CACHE_DIR = tempfile())
+
 python_works <- !inherits(try(call_python("example"), silent = TRUE), "try-error")
 
 needs_python <- function() {
@@ -117,7 +120,9 @@ drawn_text <- function(result, ..., lines = " Tj$") {
   grep(lines, readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
 }
 
-delayedAssign("small_plan", quietly(nbe_plan(respondents = c(100, 300), prevalence = c(msm = 0.01), degree = 200)))
+delayedAssign("small_plan", withr::with_options(list(nsumnet.progress = FALSE), {
+  quietly(nbe_plan(respondents = c(100, 300), prevalence = c(msm = 0.01), degree = 200))
+}))
 
 # One result of each class.
 delayedAssign("every_result", local({

@@ -22,7 +22,8 @@ test_that("a report from a study holds it, with sources, a measured visibility a
   withr::local_dir(withr::local_tempdir())
   write.csv(as.data.frame(nbe_example)[c(TRUE, FALSE, FALSE), ], "answers.csv", row.names = FALSE)
   writeLines(con = "study.toml", c(
-    'survey = "answers.csv"', "known = {teachers = 38600, nurses = 17900}", 'hidden = "msm"', "population = 4200000"
+    'survey = "answers.csv"', "known = {teachers = 38600, nurses = 17900, twins = 54200}", 'hidden = "msm"',
+    "population = 4200000"
   ))
   quietly(nbe_report("study.toml",
     by = ~region, visibility = list(msm = measured), boundaries = "example",
