@@ -48,7 +48,7 @@ def test_only_a_group_that_is_neither_alike_nor_corrected_gets_the_table_of_shar
         ["people who inject drugs", *(rounded(factor * before[2]) for factor in (2, 5, 10)), "impossible"],
         ["as a share of adults", "17%", "41%", "83%", "-"],
     ]
-    assert all(words in sentences(blocks)[MSM] for words in ("larger networks", f"it is about {rounded(before[1])}"))
+    assert all(words in sentences(blocks)[MSM] for words in ("know more people", f"it is about {rounded(before[1])}"))
     assert steps_by_group(analysis)["msm"][-1].label == "With visibility"
     assert len(tables(findings(analysed(example)))) == 1
 

@@ -52,7 +52,7 @@ def _correction(row: Any, before: Any) -> str:
     limits = f" ({row.visibility_lower:.2g} to {row.visibility_upper:.2g})" if row.visibility_upper > 0 else ""
     meaning = f"respondents know of and report {percentage(row.visibility)} of the ties that a group of this size has"
     if row.visibility > 1:
-        meaning = "members are reported more often than other people, as when they have larger networks"
+        meaning = "members are reported more often than other people, as when they know more people"
     figure = f"about {rounded(before.estimate)} ({span(before.lower, before.upper)})"
     figure = f"fewer than {rounded(before.upper)}" if row.status == "no_ties" else figure
     return f" This assumes a visibility of {row.visibility:.2g}{limits}: that {meaning}. Uncorrected, it is {figure}."

@@ -100,10 +100,10 @@ def summary(analysis: Analysis) -> list[Block]:
         for group, rows in table[~table["fragile"] & (table["status"] != "unsurveyed")].groupby("group", sort=False)
         if (findings := _findings(rows))
     ]
-    if len(sentences) < table["group"].nunique():
-        which = "No other group" if sentences else "No group"
-        sentences.append(Text(f"{which} differs clearly from {baseline} anywhere."))
-    return sentences
+    if not sentences:
+        return [Text(f"No group differs clearly from {baseline} anywhere.")]
+    others = "No other group differs clearly. " * (len(sentences) < table["group"].nunique())
+    return [*sentences, Text(f"{others}Where stigma is stronger, a group seems less common.")]
 
 
 def _fragile(table: pd.DataFrame) -> list[Block]:
