@@ -7,6 +7,7 @@ import pytest
 import nsumnet
 from checks import calibration_error, classified, false_alarms, field_ranks_first
 from nsumnet.neural.storage import SHIPPED
+from nsumnet.survey.declaration import group_labels
 
 PRIOR = {"mu": 5.5, "sigma": 0.7, "prevalence": 0.01}
 DESIGN = nsumnet.Design(respondents=400, known=[0.01, 0.02, 0.005, 0.015], hidden=3)
@@ -36,12 +37,14 @@ def test_back_estimation_says_what_it_cannot_show_and_places_the_hidden_groups(e
     result = nsumnet.back_estimate(example, models=["field", "standard"])
     assert any("does not mean that they predict a hidden one" in note for note in result.notes)
     field = result.table[result.table["model"] == "field"]
-    known, hidden = result.plot(kind="errors").axes
+    (known, hidden), labels = result.plot(kind="errors").axes, group_labels(example)
     points = np.column_stack([field["size"], field["estimate"] / field["size"]])
     np.testing.assert_allclose(known.collections[0].get_offsets(), points)
-    assert [text.get_text() for text in known.texts if text.get_text()] == list(example.known)
+    assert [text.get_text() for text in known.texts if text.get_text()] == [labels[name] for name in example.known]
     sizes = nsumnet.estimate(example, models="field").sizes
-    assert {text.get_text(): text.xy[0] for text in hidden.texts} == dict(sizes[["group", "estimate"]].values)
+    assert {text.get_text(): text.xy[0] for text in hidden.texts} == dict(
+        zip(sizes["group"].map(labels), sizes["estimate"], strict=True)
+    )
 
 
 def test_the_errors_come_from_a_model_that_has_numbers(answers, declaration):
