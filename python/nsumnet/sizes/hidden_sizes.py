@@ -82,7 +82,8 @@ class Estimates(Displayed):
                 proportions = (size / group.denominator for size in sizes)
                 rows.append((model, group.group, *sizes, *share, self._level, *facts, *proportions))
         # Arrays spare pandas from inferring each column's type, which would take as long as the networks do.
-        return pd.DataFrame(dict(zip(SIZE_COLUMNS, map(_column, zip(*rows, strict=True)), strict=True)), copy=False)
+        columns = dict(zip(SIZE_COLUMNS, map(_column, zip(*rows, strict=True)), strict=True))
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), copy=False)
 
     @cached_property
     def sizes(self) -> pd.DataFrame:

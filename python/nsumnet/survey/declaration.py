@@ -143,8 +143,13 @@ class Survey(Keywords):
 
 
 def _lent(name: str) -> property:
-    """A keyword as an attribute. It is a copy, since a mapping could be changed in place."""
-    return property(lambda survey: copy.deepcopy(getattr(survey._keywords, name)))
+    """A keyword as an attribute. A mapping is copied, since it could be changed in place."""
+
+    def value_of(survey: Survey) -> Any:
+        value = getattr(survey._keywords, name)
+        return copy.deepcopy(value) if isinstance(value, dict) else value
+
+    return property(value_of)
 
 
 for _name in KEYWORDS:
