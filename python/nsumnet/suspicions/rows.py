@@ -89,7 +89,7 @@ def _copies(frame: pd.DataFrame, table: Array, ties: Array) -> tuple[Array, str]
     factors = np.random.default_rng(0).random(len(table))
     answers = pd.factorize(sum(np.nan_to_num(row, nan=-1) * by for row, by in zip(table, factors, strict=True)))[0]
     for column in side_columns(frame):
-        head = set(map(str, column.array[:400] if column.dtype == object else pd.unique(column.array[:400])))
+        head = set(map(str, column.array[:400] if column.dtype == object else column.iloc[:400].unique()))
         if len(head) > max(min(len(column), 400) / 4, 20) and not any(map(_FRACTION.fullmatch, head)):
             names, given = distinct(column)[0], (ties > 0) & ~(column.isna() | column.isin([""])).to_numpy()
             shared = pd.Index(names).duplicated() & given
