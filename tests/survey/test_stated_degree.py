@@ -7,7 +7,7 @@ import pytest
 import nsumnet
 from nsumnet.errors import InputError
 from nsumnet.survey.declaration import known_names, redeclared, sample_of
-from nsumnet.survey.stated_degree import stated_degree
+from nsumnet.survey.stated_degree import stated_degrees, summarised
 
 R = """
 x <- read.csv("survey.csv"); x$degree[x$degree == 999] <- NA
@@ -15,6 +15,11 @@ design <- subset(survey::svydesign(~village, strata = ~region, weights = ~weight
 ratio <- survey::svyratio(~homeless, ~degree, design); mean <- survey::svymean(~degree, design)
 cat(format(c(coef(ratio), survey::SE(ratio)^2, coef(mean), survey::SE(mean), survey::degf(design)), digits = 15))
 """
+
+
+def stated_degree(survey):
+    stated = stated_degrees(survey)
+    return None if stated is None else summarised(stated, sample_of(survey).sampling, 0.95)
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ from nsumnet.overdispersed.open_bands import open_band_notes
 from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.sampling.sample import Sample
 from nsumnet.sizes.visibility import Visibilities, read_visibility
-from nsumnet.survey.declaration import Survey, group_labels, sample_of
+from nsumnet.survey.declaration import Survey, hidden_labels, sample_of
 from nsumnet.survey.subgroups import areas_of
 from nsumnet.threads import one_blas_thread
 
@@ -125,6 +125,6 @@ def break_down(
         notes += total_notes + caveats.on_totals(survey.hidden, outside, visible) + national_notes
     elif visible:
         notes.append(f"Visibility cancels from ratios, so it changes nothing without {option('populations')}.")
-    labels = {group: group_labels(survey)[group] for group in survey.hidden}
+    labels = hidden_labels(survey)
     against = compared.name if compared else None
     return Breakdown(table, list(dict.fromkeys(notes)), areas.column, against, level, pooled=bool(pool), labels=labels)

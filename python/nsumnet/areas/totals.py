@@ -12,7 +12,7 @@ from nsumnet.consensus.matching import match_group
 from nsumnet.errors import InputError
 from nsumnet.output.wording import listing, option, quote
 from nsumnet.quantiles.levels import PAPER_LEVELS
-from nsumnet.survey.declaration import Survey, group_labels
+from nsumnet.survey.declaration import Survey, hidden_labels
 from nsumnet.tables.names import Names
 
 __all__ = ["OutsideTotals", "Total", "read_totals"]
@@ -51,7 +51,7 @@ def _stated(group: str, given: Any, population: float) -> Total:
 
 def _agreed(quantiles: pd.DataFrame, survey: Survey) -> tuple[list[tuple[int, Total]], list[str]]:
     """From a consensus, which may hold groups that the survey did not ask about."""
-    labels, totals, others = {group: group_labels(survey)[group] for group in survey.hidden}, [], []
+    labels, totals, others = hidden_labels(survey), [], []
     for name, rows in quantiles.groupby("group", sort=False):
         if (group := match_group(str(name), labels)) is None:
             others.append(quote(name))

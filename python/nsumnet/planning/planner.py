@@ -21,7 +21,7 @@ from nsumnet.planning.typical import KNOWN_GROUPS, typical_survey
 from nsumnet.quantiles.curve import normal_scores
 from nsumnet.quantiles.levels import LEVELS, interval_levels
 from nsumnet.sizes.widening import RECORD_SD
-from nsumnet.survey.declaration import Survey, group_labels
+from nsumnet.survey.declaration import Survey, hidden_labels
 from nsumnet.tables.names import one_or_many
 from nsumnet.threads import one_blas_thread
 
@@ -129,22 +129,23 @@ def plan(
     if survey is None:
         # In the track record, known groups more often than not fail to vouch, however many respondents there are.
         size_factors = np.maximum(size_factors, math.exp(RECORD_SD * normal_scores([(1 + level) / 2])[0]))
+    shown = _never_growing(size_factors)
     columns = {
         "group": np.repeat(groups, len(sizes)).tolist(),
         "respondents": np.tile(sizes, len(groups)),
         "ties": np.outer(source.mean_ties, sizes).ravel(),
-        "size_factor": _never_growing(size_factors).ravel(),
+        "size_factor": shown.ravel(),
         "ratio_factor": _never_growing(_figures(source, forecasts, "ratio_factor")).ravel(),
         "power": _figures(source, forecasts, "power").ravel(),
         "textbook_factor": _figures(source, forecasts, "textbook_factor").ravel(),
     }
     table = pd.DataFrame(columns)
     notes += caveats.on_gaps(table, source, forecasts)
-    notes += caveats.on_raised(groups, size_factors, _never_growing(size_factors))
+    notes += caveats.on_raised(groups, size_factors, shown)
     notes += caveats.on_misses(groups, _figures(source, forecasts, "misses"), level)
     notes.append(
         f"Each power is a share of {PAIRS} pairs of samples, so another seed may move it by 0.05. A visibility's "
         "uncertainty would widen the size further."
     )
-    labels = {} if survey is None else group_labels(survey)
-    return Plan(table, notes, change, level, {group: labels.get(group, group) for group in groups})
+    labels = {group: group for group in groups} if survey is None else hidden_labels(survey)
+    return Plan(table, notes, change, level, labels)

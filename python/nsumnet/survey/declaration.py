@@ -35,6 +35,7 @@ __all__ = [
     "declaration_of",
     "group_labels",
     "guessed_encoding",
+    "hidden_labels",
     "known_names",
     "labelled_survey",
     "origin_of",
@@ -178,6 +179,11 @@ def group_labels(survey: Survey) -> dict[str, str]:
 def origin_of(survey: Survey) -> tuple[str, ...]:
     """The notes on where a survey came from, which outlast a change to its declaration."""
     return survey._origin
+
+
+def hidden_labels(survey: Survey) -> dict[str, str]:
+    labels = group_labels(survey)
+    return {group: labels[group] for group in survey.hidden}
 
 
 def reading_of(survey: Survey) -> dict[str, str | None]:

@@ -9,7 +9,7 @@ from nsumnet.arrays import Array
 from nsumnet.sampling.variance import Sampling
 from nsumnet.survey.declaration import Survey, responses_of, sample_of
 
-__all__ = ["StatedDegree", "stated_degree", "stated_degrees", "summarised"]
+__all__ = ["StatedDegree", "stated_degrees", "summarised"]
 
 
 class StatedDegree(NamedTuple):
@@ -40,8 +40,3 @@ def summarised(stated: Array, sampling: Sampling, level: float) -> StatedDegree 
     error = math.sqrt(sampling.ratio_variance(degrees, np.ones(len(degrees)))) / mean
     factor = math.exp(stdtrit(sampling.degrees_of_freedom, (1 + level) / 2) * error)
     return StatedDegree(sampling.respondents, median, mean, mean / factor, mean * factor)
-
-
-def stated_degree(survey: Survey, level: float = 0.95) -> StatedDegree | None:
-    stated = stated_degrees(survey)
-    return None if stated is None else summarised(stated, sample_of(survey).sampling, level)
